@@ -1,0 +1,43 @@
+"""The causal band-pass in front of each analysis."""
+
+import numpy as np
+from scipy import signal
+
+from edge.analysis.timebase import RATE_HZ
+from edge.dsp.core import Float32, Float64, Mask
+from edge.dsp.filters import SosFilter
+
+MAINS_HZ = (50.0, 60.0)
+NOTCH_QUALITY = 5.0
+_N_WHOLE_MAINS_CYCLES = RATE_HZ // 10  # 0.1 s holds whole cycles of both
+
+
+def design(low_hz: float, high_hz: float, low_order: int, high_order: int) -> Float64:
+    """Butterworth edges and a notch at each mains frequency, as second-order sections."""
+    return np.vstack(
+        [
+            signal.butter(low_order, low_hz, "highpass", fs=RATE_HZ, output="sos"),
+            signal.butter(high_order, high_hz, "lowpass", fs=RATE_HZ, output="sos"),
+            *(np.hstack(signal.iirnotch(hz, NOTCH_QUALITY, fs=RATE_HZ)) for hz in MAINS_HZ),
+        ]
+    )
+
+
+class EpochFilter:
+    """Filters epoch after epoch without a seam, but restarts a row after an artefact.
+
+    A step of millivolts would otherwise ring into the next epoch, and look like slow waves.
+    """
+
+    def __init__(self, sos: Float64, n_rows: int) -> None:
+        self._filter = SosFilter(sos, n_rows)
+        self._stale = np.ones(n_rows, bool)
+
+    def process(self, epoch_uv: Float64) -> Float32:
+        for row in self._stale.nonzero()[0]:
+            self._filter.prime(row, epoch_uv[row, :_N_WHOLE_MAINS_CYCLES].mean())
+        self._stale[:] = False
+        return self._filter.process(epoch_uv)
+
+    def restart(self, rows: Mask) -> None:
+        self._stale |= rows

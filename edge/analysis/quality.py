@@ -1,0 +1,163 @@
+"""Signal quality per epoch and channel: the four rules of Zheng et al. 2020, rails and mains."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+import numpy as np
+from scipy import ndimage, signal
+
+from edge.analysis.bandpass import MAINS_HZ
+from edge.analysis.timebase import RATE_HZ
+from edge.channels import Channel
+from edge.dsp.amplitude import moments
+from edge.dsp.core import Float32, Float64, Mask
+from edge.dsp.spectra import PowerSpectrum
+
+# Zheng et al., section III-A.
+MAX_AMPLITUDE_UV = 500.0
+FLAT_UV, FLAT_S = 0.2, 2.0
+FAST_CHANGE_UV, FAST_CHANGE_S = 900.0, 0.1
+STAIRCASE_BAND_HZ, STAIRCASE_LIMIT_DB = (5.0, 20.0), 10.0
+STAIRCASE_STEP = np.array([-1.0, -1.0, 0.0, 1.0, 1.0, 1.0, 1.0])
+# Brain rhythms and chance pass the paper's limit now and then; a machine passes it by far, and
+# stays. So rejection starts here, and lasts while the response is over the paper's limit.
+STAIRCASE_ONSET_DB = 15.0
+
+# Quieter than any amplifier's own noise: a dropout, however short, is not suppression.
+DEAD_UV, DEAD_S = 0.02, 0.5
+DEAD_BAND_UV = 0.1
+RAILED_SHARE = 0.05
+# A loose electrode is an aerial: its mains is large, or large beside what is left of the EEG.
+MAINS_LIMIT_UV, MAINS_FLOOR_UV, MAINS_TO_EEG = 150.0, 5.0, 5.0
+MAINS_HALF_WIDTH_HZ = 1.5
+
+_SLICE_S = 0.1
+_N_SLICE = round(_SLICE_S * RATE_HZ)
+
+
+class Quality(StrEnum):
+    OK = "ok"
+    GAP = "gap"
+    RAILED = "railed"
+    FLAT = "flat"
+    MAINS = "mains"
+    FAST_CHANGE = "fast_change"
+    AMPLITUDE = "amplitude"
+    STAIRCASE = "staircase"
+    NO_FRONTAL_ELECTRODE = "no_frontal_electrode"
+
+    @property
+    def is_passing_artefact(self) -> bool:
+        """Whether the electrodes still seem to be on the patient."""
+        return self in (Quality.FAST_CHANGE, Quality.AMPLITUDE, Quality.STAIRCASE)
+
+
+def first_fault(faults: dict[Quality, Mask]) -> list[Quality]:
+    """For each row, the first reason whose mask is set."""
+    reasons = list(faults)
+    table = np.array(list(faults.values())).T.tolist()
+    return [reasons[row.index(True)] if True in row else Quality.OK for row in table]
+
+
+def _window_averager(n_slices: int, duration_s: float) -> Float64:
+    width = round(duration_s / _SLICE_S)
+    offsets = np.arange(n_slices)[:, None] - np.arange(n_slices - width + 1)
+    return ((offsets >= 0) & (offsets < width)) / width
+
+
+class FlatDetector:
+    def __init__(self, n_samples: int) -> None:
+        n_slices = n_samples // _N_SLICE
+        flat, dead = _window_averager(n_slices, FLAT_S), _window_averager(n_slices, DEAD_S)
+        self._averager = np.hstack([flat, dead])
+        self._limits = np.repeat([FLAT_UV**2, DEAD_UV**2], [flat.shape[1], dead.shape[1]])
+
+    def detect(self, epoch_uv: Float64) -> Mask:
+        """Rows in which some window's standard deviation is under its limit."""
+        centred = (epoch_uv - epoch_uv[:, :1]).reshape(len(epoch_uv), -1, _N_SLICE)
+        means = np.einsum("rsn->rs", centred) @ self._averager / _N_SLICE
+        squares = np.einsum("rsn,rsn->rs", centred, centred) @ self._averager / _N_SLICE
+        return np.asarray((squares - means**2 < self._limits).any(axis=1))
+
+
+class InputChecker:
+    """Faults of the recorded channels. They spoil every derivation that uses the channel."""
+
+    def __init__(self, channels: Sequence[Channel], n_samples: int) -> None:
+        self._low_uv, self._high_uv = np.array([c.rails_uv for c in channels]).T[:, :, None]
+        self._flat = FlatDetector(n_samples)
+
+    def check(self, epoch_uv: Float64) -> dict[Quality, Mask]:
+        saturated = (epoch_uv <= self._low_uv) | (epoch_uv >= self._high_uv)
+        return {
+            Quality.GAP: np.isnan(epoch_uv.sum(axis=1)),
+            Quality.RAILED: saturated.sum(axis=1) >= RAILED_SHARE * epoch_uv.shape[1],
+            Quality.FLAT: self._flat.detect(epoch_uv),
+        }
+
+
+class MainsMeter:
+    def __init__(self, n_samples: int) -> None:
+        taper = signal.windows.hann(n_samples, sym=False)[None]
+        self._spectrum = PowerSpectrum(taper, RATE_HZ, n_samples, n_samples)
+        distances_hz = np.abs(self._spectrum.frequencies_hz[:, None] - MAINS_HZ).min(axis=1)
+        self._bin_widths_hz = (distances_hz <= MAINS_HALF_WIDTH_HZ) * (RATE_HZ / n_samples)
+
+    def swamps(self, raw_uv: Float64, eeg_rms_uv: Float64) -> Mask:
+        density = self._spectrum.power((raw_uv - raw_uv[:, :1]).astype(np.float32))
+        limit_uv = np.minimum(np.maximum(MAINS_TO_EEG * eeg_rms_uv, MAINS_FLOOR_UV), MAINS_LIMIT_UV)
+        return np.asarray(density @ self._bin_widths_hz > limit_uv**2)
+
+
+def changes_fast(raw_uv: Float64) -> Mask:
+    suspects: Mask = np.ptp(raw_uv, axis=1) > FAST_CHANGE_UV
+    if suspects.any():
+        width = round(FAST_CHANGE_S * RATE_HZ) + 1
+        highs = ndimage.maximum_filter1d(raw_uv[suspects], width)
+        lows = ndimage.minimum_filter1d(raw_uv[suspects], width)
+        suspects[suspects] = (highs - lows).max(axis=1) > FAST_CHANGE_UV
+    return suspects
+
+
+class StaircaseMeter:
+    """A pump's or cooling blanket's spectral lines, which eight tapers widen into steps."""
+
+    def __init__(self, n_samples: int) -> None:
+        self._spectrum = PowerSpectrum.multitaper(n_samples, RATE_HZ, 4.5, 8)
+        low_hz, high_hz = STAIRCASE_BAND_HZ
+        frequencies_hz = self._spectrum.frequencies_hz
+        # Detrending and both convolutions are linear, so one matrix does them all.
+        n_bins = int(np.searchsorted(frequencies_hz, high_hz + 1, side="right"))
+        frequencies_hz = frequencies_hz[:n_bins]
+        nearby = np.abs(frequencies_hz[:, None] - frequencies_hz) <= 1.0
+        detrend = np.eye(n_bins) - nearby / nearby.sum(axis=0)
+        in_band = detrend[:, (frequencies_hz >= low_hz) & (frequencies_hz <= high_hz)]
+        windows = np.lib.stride_tricks.sliding_window_view(in_band, len(STAIRCASE_STEP), axis=1)
+        self._operator = np.hstack([windows @ STAIRCASE_STEP, windows @ STAIRCASE_STEP[::-1]])
+
+    def response_db(self, filtered_uv: Float32) -> Float64:
+        density = self._spectrum.power(filtered_uv)[:, : len(self._operator)]
+        return np.asarray((10 * np.log10(density + 1e-12) @ self._operator).max(axis=1))
+
+
+class DerivationChecker:
+    """Faults of the differences that are analysed, where common noise has already cancelled."""
+
+    def __init__(self, n_samples: int) -> None:
+        self._flat = FlatDetector(n_samples)
+        self._mains = MainsMeter(n_samples)
+        self._staircase = StaircaseMeter(n_samples)
+        self._had_staircase: Mask = np.zeros(1, bool)
+
+    def check(self, raw_uv: Float64, filtered_uv: Float32) -> dict[Quality, Mask]:
+        """Call it with each epoch in turn."""
+        eeg_rms_uv = moments(filtered_uv)[:, 1]
+        limits_db = np.where(self._had_staircase, STAIRCASE_LIMIT_DB, STAIRCASE_ONSET_DB)
+        self._had_staircase = self._staircase.response_db(filtered_uv) > limits_db
+        return {
+            Quality.FLAT: self._flat.detect(raw_uv) | (eeg_rms_uv < DEAD_BAND_UV),
+            Quality.MAINS: self._mains.swamps(raw_uv, eeg_rms_uv),
+            Quality.FAST_CHANGE: changes_fast(raw_uv),
+            Quality.AMPLITUDE: np.abs(filtered_uv).max(axis=1) > MAX_AMPLITUDE_UV,
+            Quality.STAIRCASE: self._had_staircase,
+        }

@@ -1,0 +1,1 @@
+"""The depth-of-sedation index of Ramaswamy et al. 2020."""

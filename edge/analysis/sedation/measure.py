@@ -1,0 +1,95 @@
+"""From one raw 4 s epoch to its quality, suppression and features."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.analysis import bandpass
+from edge.analysis.montage import Mixer, Montage
+from edge.analysis.quality import DerivationChecker, InputChecker, Quality, first_fault
+from edge.analysis.sedation.features import N_EPOCH, PASS_BAND_HZ, FeatureExtractor
+from edge.analysis.sedation.leads import choose_leads
+from edge.analysis.sedation.suppression import SuppressionMeter
+from edge.dsp.core import Float64
+
+RECENT_SUPPRESSION_S = 8
+
+
+@dataclass(frozen=True)
+class FrontalEeg:
+    """What a usable epoch showed. Arrays are medians across the `derivations` in use."""
+
+    derivations: list[str]
+    features: Float64
+    density: Float64
+    suppressed_share: float
+    recent_suppression_ratio: float
+    suppression_ratio: float
+
+
+@dataclass(frozen=True)
+class Measurement:
+    t: int
+    quality: Quality
+    quality_by_derivation: dict[str, Quality]
+    eeg: FrontalEeg | None
+
+
+class Measurer:
+    def __init__(self, montage: Montage) -> None:
+        self.leads = choose_leads(montage)
+        self.extractor = FeatureExtractor()
+        self._names = [derivation.name for derivation in self.leads.all]
+        n_rows, n_primary = len(self._names), len(self.leads.primary)
+        self._primary = range(n_primary)
+        self._spare = range(n_primary, n_primary + len(self.leads.spare))
+        if not n_rows:
+            return
+        self._mixer = Mixer(self.leads.all, len(montage.channels))
+        self._inputs = InputChecker(montage.channels, N_EPOCH)
+        self._derivations = DerivationChecker(N_EPOCH)
+        # Steeper above than the paper's filter: amplifiers differ too much beyond 25 Hz.
+        self._filter = bandpass.EpochFilter(bandpass.design(*PASS_BAND_HZ, 2, 8), n_rows)
+        self._suppression = SuppressionMeter(n_rows)
+
+    def measure(self, t: int, epoch_uv: Float64) -> Measurement:
+        """`epoch_uv` is (the montage's channels, 1000) and ends at `t`."""
+        if not self._primary:
+            return Measurement(t, Quality.NO_FRONTAL_ELECTRODE, {}, None)
+        raw_uv = self._mixer.mix(epoch_uv)
+        filtered_uv = self._filter.process(raw_uv)
+        faults = {
+            reason: self._mixer.uses @ mask for reason, mask in self._inputs.check(epoch_uv).items()
+        }
+        for reason, mask in self._derivations.check(raw_uv, filtered_uv).items():
+            faults[reason] = mask | faults.get(reason, False)
+        qualities = first_fault(faults)
+        clean = np.array([quality is Quality.OK for quality in qualities])
+        self._filter.restart(~clean)
+
+        rows = [row for row in self._primary if clean[row]]
+        passing = [qualities[row] for row in self._primary if qualities[row].is_passing_artefact]
+        if not rows and not passing:
+            rows = [row for row in self._spare if clean[row]]
+        by_derivation = {self._names[row]: qualities[row] for row in (*self._primary, *rows)}
+
+        # A spare row holds the reference's noise, so it has a say only while it is in use.
+        clean[self._spare] = False
+        clean[rows] = True
+        share = self._suppression.update(filtered_uv, clean & bool(rows))
+        if share is None:
+            return Measurement(t, (*passing, qualities[0])[0], by_derivation, None)
+
+        ratio = self._suppression.ratio()
+        density = self.extractor.density(filtered_uv[rows])
+        features = self.extractor.extract(filtered_uv[rows], density, ratio)
+        eeg = FrontalEeg(
+            derivations=[self._names[row] for row in rows],
+            # There are at most two rows, whose median is their mean.
+            features=features.sum(axis=0) / len(rows),
+            density=density.sum(axis=0, dtype=np.float64) / len(rows),
+            suppressed_share=share,
+            recent_suppression_ratio=self._suppression.ratio(RECENT_SUPPRESSION_S),
+            suppression_ratio=ratio,
+        )
+        return Measurement(t, Quality.OK, by_derivation, eeg)

@@ -1,0 +1,44 @@
+"""Brings any input to one rate and one grid of steps, however it was cut into blocks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from edge.dsp.core import Float64
+from edge.dsp.resample import Resampler
+
+RATE_HZ = 250  # of Ramaswamy et al.; the NLEO limits of Cloostermans et al. hold only near it
+STEP_S = 2  # divides every epoch length
+
+
+class Timebase:
+    """Yields (t, the last `history_s` seconds) at t = 2, 4, 6, ...; NaN stands for no sample.
+
+    The window is reused: it is valid until the next one is asked for.
+    """
+
+    def __init__(self, rate_hz: float, n_channels: int, history_s: int) -> None:
+        self._resampler = Resampler(rate_hz, RATE_HZ, n_channels)
+        self._window = np.full((n_channels, history_s * RATE_HZ), np.nan)
+        self._n_step = STEP_S * RATE_HZ
+        self._n_filled = 0
+        self._t = 0
+
+    def push(self, samples_uv: Float64) -> Iterator[tuple[int, Float64]]:
+        return self._advance(self._resampler.process(samples_uv))
+
+    def finish(self) -> Iterator[tuple[int, Float64]]:
+        return self._advance(self._resampler.flush())
+
+    def _advance(self, samples_uv: Float64) -> Iterator[tuple[int, Float64]]:
+        newest = self._window[:, -self._n_step :]
+        while samples_uv.shape[1]:
+            count = min(self._n_step - self._n_filled, samples_uv.shape[1])
+            newest[:, self._n_filled : self._n_filled + count] = samples_uv[:, :count]
+            samples_uv = samples_uv[:, count:]
+            self._n_filled += count
+            if self._n_filled == self._n_step:
+                self._t += STEP_S
+                yield self._t, self._window
+                self._window[:, : -self._n_step] = self._window[:, self._n_step :]
+                self._n_filled = 0

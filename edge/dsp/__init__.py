@@ -1,0 +1,1 @@
+"""Typed wrappers of the C core. Arrays are (rows, samples): time is the last axis."""

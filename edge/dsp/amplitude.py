@@ -1,0 +1,59 @@
+"""Time-domain measures of amplitude and energy."""
+
+import math
+
+import numpy as np
+
+from edge.dsp.core import Float32, Float64, checked, doubles, floats, lib
+
+
+def moments(samples: Float32) -> Float64:
+    """(rows, 4): mean, standard deviation, skewness and excess kurtosis."""
+    samples = checked(samples, np.float32, min_samples=3)
+    values = np.empty((len(samples), 4))
+    lib.moments_describe(floats(samples), *samples.shape, doubles(values))
+    return values
+
+
+def hjorth(samples: Float32) -> Float64:
+    """(rows, 3): activity, mobility per sample and complexity (Hjorth 1970)."""
+    samples = checked(samples, np.float32, min_samples=3)
+    values = np.empty((len(samples), 3))
+    lib.moments_hjorth(floats(samples), *samples.shape, doubles(values))
+    return values
+
+
+def nleo(samples: Float32) -> Float32:
+    """(rows, samples - 3): the non-linear energy operator of Cloostermans et al. 2011, in uV^2."""
+    samples = checked(samples, np.float32, min_samples=4)
+    n_rows, n_samples = samples.shape
+    energy = np.empty((n_rows, n_samples - 3), np.float32)
+    lib.nleo_energy(floats(samples), n_rows, n_samples, floats(energy))
+    return energy
+
+
+class LocalVariance:
+    """The exponentially forgetting variance of Westover et al. 2013, carried across blocks.
+
+    No squared deviation counts for more than `ceiling`, so that a spike is soon forgotten.
+    """
+
+    def __init__(
+        self, n_rows: int, time_constant_samples: float, ceiling: float = math.inf
+    ) -> None:
+        self._forgetting = math.exp(-1 / time_constant_samples)
+        self._ceiling = ceiling
+        self._state = np.zeros((n_rows, 2))
+
+    def process(self, samples: Float32) -> Float32:
+        samples = checked(samples, np.float32, n_rows=len(self._state))
+        variance = np.empty_like(samples)
+        lib.variance_track(
+            floats(samples),
+            *samples.shape,
+            self._forgetting,
+            self._ceiling,
+            doubles(self._state),
+            floats(variance),
+        )
+        return variance

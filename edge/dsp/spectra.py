@@ -1,0 +1,105 @@
+"""Planned transforms: the real FFT, power spectra and the analytic signal."""
+
+from functools import cache
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, signal
+
+from edge.dsp.core import Float32, Float64, checked, floats, lib, owned
+
+
+def _length_requirement(n_samples: int) -> str:
+    usable = 2 * fft.next_fast_len(max(1, -(-n_samples // 2)), real=True)
+    return f"the length must be even with no prime factor above 5: {n_samples} is not, {usable} is"
+
+
+class RealFft:
+    """The unscaled transform of rows of `n_samples`, as `scipy.fft.rfft` gives it."""
+
+    def __init__(self, n_samples: int) -> None:
+        self.n_samples = n_samples
+        self._handle = owned(
+            lib.fft_create(n_samples), lib.fft_destroy, _length_requirement(n_samples)
+        )
+
+    def transform(self, samples: Float32) -> NDArray[np.complex64]:
+        """(rows, n_samples) to (rows, n_samples / 2 + 1)."""
+        samples = checked(samples, np.float32, n_samples=self.n_samples)
+        bins = np.empty((len(samples), self.n_samples // 2 + 1), np.complex64)
+        lib.fft_real(self._handle, floats(samples), len(samples), floats(bins))
+        return bins
+
+
+@cache
+def _slepian_tapers(n_samples: int, time_bandwidth: float, n_tapers: int) -> Float64:
+    tapers: Float64 = signal.windows.dpss(n_samples, time_bandwidth, n_tapers, sym=False)
+    return tapers
+
+
+class PowerSpectrum:
+    """One-sided power density in uV^2/Hz, averaged over tapers and segments.
+
+    Rows have `n_samples`. They are cut into segments as long as the (tapers, samples) `tapers`,
+    one every `hop` samples, and each segment loses its mean.
+    """
+
+    def __init__(self, tapers: Float64, rate_hz: float, n_samples: int, hop: int) -> None:
+        n_tapers, n_segment = checked(tapers, np.float64).shape
+        if n_samples < n_segment or hop < 1:
+            raise ValueError(f"expected at least {n_segment} samples and a positive hop")
+        n_estimates = n_tapers * ((n_samples - n_segment) // hop + 1)
+        energies = np.sum(tapers**2, axis=1, keepdims=True)
+        scaled = np.ascontiguousarray(
+            tapers / np.sqrt(energies * n_estimates * rate_hz), np.float32
+        )
+        self.n_samples = n_samples
+        self.frequencies_hz: Float64 = np.arange(n_segment // 2 + 1) * (rate_hz / n_segment)
+        self._handle = owned(
+            lib.spectrum_create(floats(scaled), n_tapers, n_segment, hop),
+            lib.spectrum_destroy,
+            _length_requirement(n_segment),
+        )
+
+    @classmethod
+    def multitaper(
+        cls, n_samples: int, rate_hz: float, time_bandwidth: float, n_tapers: int
+    ) -> Self:
+        """Thomson's estimate, with equal weights."""
+        tapers = _slepian_tapers(n_samples, time_bandwidth, n_tapers)
+        return cls(tapers, rate_hz, n_samples, n_samples)
+
+    @classmethod
+    def periodogram(cls, n_samples: int, rate_hz: float) -> Self:
+        return cls(np.ones((1, n_samples)), rate_hz, n_samples, n_samples)
+
+    def power(self, samples: Float32) -> Float32:
+        """(rows, n_samples) to (rows, frequencies)."""
+        samples = checked(samples, np.float32, n_samples=self.n_samples)
+        n_rows = len(samples)
+        density = np.empty((n_rows, len(self.frequencies_hz)), np.float32)
+        lib.spectrum_power(self._handle, floats(samples), n_rows, self.n_samples, floats(density))
+        return density
+
+
+class Demodulator:
+    """Amplitude and frequency modulation, from the analytic signal."""
+
+    def __init__(self, n_samples: int, rate_hz: float) -> None:
+        self.n_samples = n_samples
+        self.rate_hz = rate_hz
+        self._handle = owned(
+            lib.analytic_create(n_samples), lib.analytic_destroy, _length_requirement(n_samples)
+        )
+
+    def demodulate(self, samples: Float32) -> tuple[Float32, Float32]:
+        """The envelope (rows, n_samples) and the frequency in Hz (rows, n_samples - 1)."""
+        samples = checked(samples, np.float32, n_samples=self.n_samples)
+        envelope = np.empty_like(samples)
+        frequency = np.empty((len(samples), self.n_samples - 1), np.float32)
+        lib.analytic_modulation(
+            self._handle, floats(samples), len(samples), floats(envelope), floats(frequency)
+        )
+        frequency *= self.rate_hz
+        return envelope, frequency

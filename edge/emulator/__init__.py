@@ -1,0 +1,1 @@
+"""A simulated patient, and amplifiers that answer on a pseudo-terminal."""

@@ -1,0 +1,1 @@
+"""The supervisor that joins an amplifier, the pipeline and the outputs."""

@@ -1,0 +1,1 @@
+"""Amplifier protocols, the serial link and file readers."""

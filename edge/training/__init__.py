@@ -1,0 +1,1 @@
+"""Fitting and evaluation. Never imported at the bedside."""

@@ -1,0 +1,95 @@
+/* Public interface of the C core. cffi reads this file as it stands, so it holds plain
+ * declarations only: no preprocessor lines.
+ *
+ * Arrays are row-major with time on the last axis, and belong to the caller. A *_create function
+ * copies what it is given and returns NULL for an invalid size or when memory runs out; nothing
+ * else allocates. A handle holds scratch memory, so it serves one thread at a time. *_destroy
+ * accepts NULL. There is no global state.
+ */
+
+/* cpu.c: whether this processor runs the AVX2 build, and the floats in one vector of this build. */
+int cpu_has_avx2_fma(void);
+int cpu_float_lanes(void);
+
+/* iir.c: a cascade of biquads in double precision, with its own state for each channel.
+ * sos is [n_sections][6] in SciPy's order, with a0 = 1. */
+struct iir;
+struct iir *iir_create(const double *sos, int n_sections, int n_channels);
+void iir_destroy(struct iir *filter);
+/* Sets one channel's state as if its input had always been `level`. */
+void iir_prime(struct iir *filter, int channel, double level);
+/* in and out are [n_channels][n]. */
+void iir_process(struct iir *filter, const double *in, int n, float *out);
+
+/* resampler.c: output k lies at input position k * down / up. table is [n_phases + 1][n_taps];
+ * row p weighs the n_taps inputs around a position whose fraction is p / n_phases, and positions
+ * between rows are interpolated. n_taps is a multiple of 8. The first input is taken to have
+ * lasted forever. */
+struct resampler;
+struct resampler *resampler_create(const double *table, int n_phases, int n_taps, int64_t up,
+                                   int64_t down, int n_channels);
+void resampler_destroy(struct resampler *resampler);
+/* The outputs per channel that the next n inputs will yield. */
+int64_t resampler_output_count(const struct resampler *resampler, int n);
+/* in is [n_channels][n]; out is [n_channels][resampler_output_count(n)]. */
+void resampler_process(struct resampler *resampler, const double *in, int n, double *out);
+
+/* fft.c: real transforms of an even length n that has no prime factor above 5. */
+struct fft;
+struct fft *fft_create(int n);
+void fft_destroy(struct fft *plan);
+/* in is [n_rows][n]; out is [n_rows][n / 2 + 1][real, imaginary], unscaled. */
+void fft_real(struct fft *plan, const float *in, int n_rows, float *out);
+
+/* spectrum.c: one-sided power, summed over tapers and over the segments of n samples that start
+ * every `hop`. Each segment loses its mean first. tapers is [n_tapers][n] and carries all scaling.
+ * One segment gives a multitaper estimate; one taper gives Welch's. */
+struct spectrum;
+struct spectrum *spectrum_create(const float *tapers, int n_tapers, int n, int hop);
+void spectrum_destroy(struct spectrum *plan);
+/* in is [n_rows][n_samples] with n_samples >= n; out is [n_rows][n / 2 + 1]. */
+void spectrum_power(struct spectrum *plan, const float *in, int n_rows, int n_samples, float *out);
+
+/* analytic.c: modulation of the analytic signal. n is a length that fft_create accepts. */
+struct analytic;
+struct analytic *analytic_create(int n);
+void analytic_destroy(struct analytic *plan);
+/* in and envelope are [n_rows][n]; frequency is [n_rows][n - 1], in cycles per sample. */
+void analytic_modulation(struct analytic *plan, const float *in, int n_rows, float *envelope,
+                         float *frequency);
+
+/* nleo.c: |x[i-1] x[i-2] - x[i] x[i-3]| for i = 3 .. n - 1.
+ * in is [n_rows][n] with n >= 4; out is [n_rows][n - 3]. */
+void nleo_energy(const float *in, int n_rows, int n, float *out);
+
+/* moments.c: in is [n_rows][n] with n >= 3. Undefined values are NaN.
+ * moments_describe: out is [n_rows][mean, standard deviation, skewness, excess kurtosis].
+ * moments_hjorth: out is [n_rows][activity, mobility, complexity]. */
+void moments_describe(const float *in, int n_rows, int n, double *out);
+void moments_hjorth(const float *in, int n_rows, int n, double *out);
+
+/* sample_entropy.c: templates of 2 samples that match within `tolerance` standard deviations.
+ * NaN where no templates match or a sample is not finite, infinity where no match extends.
+ * n is 4 .. 65536. */
+struct sample_entropy;
+struct sample_entropy *sample_entropy_create(int n);
+void sample_entropy_destroy(struct sample_entropy *plan);
+/* in is [n_rows][n]; out is [n_rows]. */
+void sample_entropy_compute(struct sample_entropy *plan, const float *in, int n_rows,
+                            double tolerance, double *out);
+
+/* entropy.c: entropies scaled to 0..1. in is [n_rows][n] with n >= 3; out is [n_rows].
+ * The first two embed in 3 dimensions with a delay of 1; the last uses 32 equal amplitude bins. */
+void entropy_permutation(const float *in, int n_rows, int n, double *out);
+void entropy_svd(const float *in, int n_rows, int n, double *out);
+void entropy_amplitude(const float *in, int n_rows, int n, double *out);
+
+/* fractal.c: Higuchi's dimension over lags 1 .. max_lag.
+ * in is [n_rows][n] with n >= 2 * max_lag and max_lag >= 2; out is [n_rows]. */
+void fractal_higuchi(const float *in, int n_rows, int n, int max_lag, double *out);
+
+/* variance.c: local variance from an exponentially forgetting mean and variance. No squared
+ * deviation counts for more than `ceiling`.
+ * in and out are [n_rows][n]; state is [n_rows][mean, variance] and is carried forward. */
+void variance_track(const float *in, int n_rows, int n, double forgetting, double ceiling,
+                    double *state, float *out);

@@ -1,0 +1,101 @@
+/* Transposed direct form II, one channel per lane. Double precision, because a DC-coupled
+ * amplifier puts microvolts on top of a hundred millivolts. */
+#include "simd.h"
+
+enum { CHUNK = 64 };
+
+/* Keeps a decaying state out of the denormal range, where arithmetic is slow. */
+static const double DENORMAL_GUARD = 1e-30;
+
+struct section {
+    double b0, b1, b2, a0, a1, a2;
+};
+
+struct iir {
+    int n_sections, n_channels;
+    struct section *sections;
+    vdouble *state; /* [group of channels][section][2] */
+};
+
+struct iir *iir_create(const double *sos, int n_sections, int n_channels)
+{
+    if (n_sections < 1 || n_channels < 1)
+        return NULL;
+    struct iir *filter = calloc(1, sizeof *filter);
+    if (!filter)
+        return NULL;
+    size_t n_groups = ((size_t)n_channels + DOUBLE_LANES - 1) / DOUBLE_LANES;
+    filter->n_sections = n_sections;
+    filter->n_channels = n_channels;
+    filter->sections = calloc(n_sections, sizeof(struct section));
+    filter->state = vector_calloc(n_groups * n_sections * 2, sizeof(vdouble));
+    if (!filter->sections || !filter->state) {
+        iir_destroy(filter);
+        return NULL;
+    }
+    memcpy(filter->sections, sos, n_sections * sizeof(struct section));
+    return filter;
+}
+
+void iir_destroy(struct iir *filter)
+{
+    if (!filter)
+        return;
+    free(filter->sections);
+    free(filter->state);
+    free(filter);
+}
+
+static vdouble *group_state(const struct iir *filter, int channel)
+{
+    return filter->state + (size_t)(channel / DOUBLE_LANES) * filter->n_sections * 2;
+}
+
+void iir_prime(struct iir *filter, int channel, double level)
+{
+    vdouble *state = group_state(filter, channel);
+    for (int s = 0; s < filter->n_sections; s++) {
+        struct section c = filter->sections[s];
+        double output = level * (c.b0 + c.b1 + c.b2) / (1 + c.a1 + c.a2);
+        state[2 * s][channel % DOUBLE_LANES] = output - c.b0 * level;
+        state[2 * s + 1][channel % DOUBLE_LANES] = c.b2 * level - c.a2 * output;
+        level = output;
+    }
+}
+
+static void run_section(struct section c, vdouble *state, vdouble *samples, int n)
+{
+    vdouble z1 = state[0], z2 = state[1];
+    for (int i = 0; i < n; i++) {
+        vdouble x = samples[i] + DENORMAL_GUARD;
+        vdouble y = c.b0 * x + z1;
+        z1 = (c.b1 * x + z2) - c.a1 * y;
+        z2 = c.b2 * x - c.a2 * y;
+        samples[i] = y;
+    }
+    state[0] = z1;
+    state[1] = z2;
+}
+
+void iir_process(struct iir *filter, const double *in, int n, float *out)
+{
+    for (int first = 0; first < filter->n_channels; first += DOUBLE_LANES) {
+        int n_lanes = min_int(DOUBLE_LANES, filter->n_channels - first);
+        vdouble *state = group_state(filter, first);
+        vdouble samples[CHUNK] = {{0}};
+        for (int start = 0; start < n; start += CHUNK) {
+            int count = min_int(CHUNK, n - start);
+            for (int lane = 0; lane < n_lanes; lane++)
+                for (int i = 0; i < count; i++)
+                    samples[i][lane] = in[(size_t)(first + lane) * n + start + i];
+            for (int s = 0; s < filter->n_sections; s++)
+                run_section(filter->sections[s], state + 2 * s, samples, count);
+            for (int lane = 0; lane < n_lanes; lane++)
+                for (int i = 0; i < count; i++)
+                    out[(size_t)(first + lane) * n + start + i] = (float)samples[i][lane];
+            /* Unused lanes must not feed their own output back in. */
+            if (n_lanes < DOUBLE_LANES)
+                memset(samples, 0, sizeof samples);
+        }
+    }
+}
