@@ -8,7 +8,7 @@ import sysconfig
 from pathlib import Path
 
 from cffi import FFI
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 NATIVE = Path("native")
@@ -42,6 +42,7 @@ class BuildWithBindings(build_ext):
 
 
 setup(
+    packages=[*find_packages(include=["edge*"]), "edge.models"],
     cmdclass={"build_ext": BuildWithBindings},
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
     ext_modules=[

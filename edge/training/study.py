@@ -1,0 +1,64 @@
+"""What every model's `train` and `evaluate` take and give."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from joblib import Parallel, delayed
+
+T = TypeVar("T")
+
+
+class Progress(Protocol):
+    def __call__(self, items: Iterable[T], total: int, description: str) -> Iterable[T]: ...
+
+
+def no_progress(items: Iterable[T], total: int, description: str) -> Iterable[T]:
+    return items
+
+
+@dataclass(frozen=True)
+class Study:
+    """`data` is where the recordings are. `cache` keeps features between runs, if it is given."""
+
+    data: Path
+    seed: int = 0
+    n_jobs: int = -1
+    cache: Path | None = None
+    progress: Progress = no_progress
+
+    def map(
+        self, work: Callable[..., T], arguments: Sequence[tuple[Any, ...]], description: str
+    ) -> list[T]:
+        """`work(*each)` in order, on whichever joblib backend is active."""
+        results = Parallel(self.n_jobs, return_as="generator")(
+            delayed(work)(*each) for each in arguments
+        )
+        return list(self.progress(results, len(arguments), description))
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`draw` fills a Matplotlib figure. Only the HTML report calls it."""
+
+    title: str
+    draw: Callable[[Any], None]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """An evaluation: `tables` and `plots` for people, and `figures` as JSON for programs."""
+
+    title: str
+    tables: Sequence[Table]
+    figures: dict[str, Any]
+    plots: Sequence[Plot] = field(default_factory=list)
