@@ -93,3 +93,15 @@ void fractal_higuchi(const float *in, int n_rows, int n, int max_lag, double *ou
  * in and out are [n_rows][n]; state is [n_rows][mean, variance] and is carried forward. */
 void variance_track(const float *in, int n_rows, int n, double forgetting, double ceiling,
                     double *state, float *out);
+
+/* arow.c: n_models binary classifiers of n features. means is [n_models][n]. covariances is
+ * [n_models][n (n + 1) / 2 + n]: a lower triangle P, row by row, then a vector u; the covariance
+ * is P - u u'. */
+enum { AROW_RULE_AROW, AROW_RULE_SCW1, AROW_RULE_SCW2 };
+/* Learns examples[n_examples][n] in order. signs is [n_examples][n_models]: +1, -1, or 0 to skip.
+ * parameter is r for AROW and C for SCW; only SCW uses phi. scratch is [n]. */
+void arow_learn(double *means, double *covariances, int n_models, int n, const double *examples,
+                const double *signs, int n_examples, int rule, double parameter, double phi,
+                double *scratch);
+/* out is [n_models]: x' S x. */
+void arow_variance(const double *covariances, int n_models, int n, const double *x, double *out);
