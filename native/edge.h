@@ -62,6 +62,40 @@ void analytic_modulation(struct analytic *plan, const float *in, int n_rows, flo
  * in is [n_rows][n] with n >= 4; out is [n_rows][n - 3]. */
 void nleo_energy(const float *in, int n_rows, int n, float *out);
 
+/* bursts.c: bursts and suppressions in the NLEO of rows of n samples.
+ * A row bursts where its NLEO passes both `burst_floor` and `factor` times the mean plus standard
+ * deviation of the `window` values before; it then rests for `window` values. A burst counts when
+ * `burst_rows` rows began theirs within `together` values. A suppression counts when the NLEO of
+ * `quiet_rows` rows has been under `quiet_limit` for more than `quiet_length` values. */
+struct bursts;
+struct bursts *bursts_create(int n, int window, int together, int quiet_length, float factor,
+                             float burst_floor, float quiet_limit);
+void bursts_destroy(struct bursts *plan);
+/* in is [n_rows][n] with n_rows < 32768; out is [bursts, suppressions]. */
+void bursts_count(struct bursts *plan, const float *in, int n_rows, int burst_rows, int quiet_rows,
+                  int *out);
+
+/* periodicity.c: regularity of the zero crossings of the autocorrelation, in windows of `window`
+ * samples that start every `hop`. A crossing counts once the autocorrelation has gone on to
+ * `min_height` of its value at lag 0, if it is `min_interval` lags after the one before. A window
+ * gives the mean ratio of successive intervals, longer over shorter, or NaN if its crossings are
+ * out of range or its mean NLEO is under `min_energy`. fft_create must accept 2 * window. */
+struct periodicity;
+struct periodicity *periodicity_create(int window, int hop, float min_height, int min_interval,
+                                       int min_crossings, int max_crossings, float min_energy);
+void periodicity_destroy(struct periodicity *plan);
+/* in is [n_rows][n] with n >= window; out is [n_rows][(n - window) / hop + 1]. */
+void periodicity_measure(struct periodicity *plan, const float *in, int n_rows, int n, float *out);
+
+/* zero_phase.c: a cascade of up to 8 biquads, run forwards and then backwards over rows of n
+ * samples. Each row is mirrored for `pad` samples at both ends, with pad < n, and each pass starts
+ * from rest. It works in single precision, so rows should have lost their offsets. */
+struct zero_phase;
+struct zero_phase *zero_phase_create(const double *sos, int n_sections, int n, int pad);
+void zero_phase_destroy(struct zero_phase *plan);
+/* in is [n_rows][n]; out is [n_rows][n / step] and holds every step-th sample. */
+void zero_phase_filter(struct zero_phase *plan, const float *in, int n_rows, int step, float *out);
+
 /* moments.c: in is [n_rows][n] with n >= 3. Undefined values are NaN.
  * moments_describe: out is [n_rows][mean, standard deviation, skewness, excess kurtosis].
  * moments_hjorth: out is [n_rows][activity, mobility, complexity]. */

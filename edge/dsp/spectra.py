@@ -74,6 +74,12 @@ class PowerSpectrum:
     def periodogram(cls, n_samples: int, rate_hz: float) -> Self:
         return cls(np.ones((1, n_samples)), rate_hz, n_samples, n_samples)
 
+    @classmethod
+    def welch(cls, n_samples: int, rate_hz: float, n_segment: int) -> Self:
+        """Welch's estimate, from Hamming windows that overlap by half."""
+        taper = signal.windows.hamming(n_segment, sym=False)[None]
+        return cls(taper, rate_hz, n_samples, n_segment // 2)
+
     def power(self, samples: Float32) -> Float32:
         """(rows, n_samples) to (rows, frequencies)."""
         samples = checked(samples, np.float32, n_samples=self.n_samples)

@@ -1,0 +1,101 @@
+/* Periodicity from the autocorrelation: section 2.2.5 of Cloostermans et al. 2011. Every
+ * (row, window) takes one lane, and no branch depends on the signal. */
+#include "fft.h"
+#include "lanes.h"
+
+struct periodicity {
+    int window, hop, min_interval, min_crossings, max_crossings;
+    float min_height, min_energy;
+    struct fft *fft;
+};
+
+struct periodicity *periodicity_create(int window, int hop, float min_height, int min_interval,
+                                       int min_crossings, int max_crossings, float min_energy)
+{
+    if (window < 4 || window > INT32_MAX / 2 || hop < 1 || min_interval < 1 || min_crossings < 3)
+        return NULL;
+    struct periodicity *plan = malloc(sizeof *plan);
+    if (!plan)
+        return NULL;
+    *plan = (struct periodicity){window, hop, min_interval, min_crossings, max_crossings,
+                                 min_height, min_energy, fft_create(2 * window)};
+    if (!plan->fft) {
+        periodicity_destroy(plan);
+        return NULL;
+    }
+    return plan;
+}
+
+void periodicity_destroy(struct periodicity *plan)
+{
+    if (!plan)
+        return;
+    fft_destroy(plan->fft);
+    free(plan);
+}
+
+/* Replaces the window in the transform's samples by its autocorrelation. Returns its mean NLEO. */
+static vfloat autocorrelate(const struct periodicity *plan)
+{
+    int n = plan->window;
+    vfloat *samples = fft_samples(plan->fft), sum = {0}, energy = {0};
+    for (int i = 0; i < n - 3; i++) {
+        sum += samples[i];
+        energy += lanes_nleo(samples + i);
+    }
+    vfloat mean = (sum + samples[n - 3] + samples[n - 2] + samples[n - 1]) / (float)n;
+    for (int i = 0; i < n; i++)
+        samples[i] -= mean;
+    memset(samples + n, 0, n * sizeof(vfloat));
+    fft_forward(plan->fft);
+    struct vcomplex *bins = fft_bins(plan->fft);
+    for (int k = 0; k <= n; k++)
+        bins[k] = (struct vcomplex){bins[k].re * bins[k].re + bins[k].im * bins[k].im, {0}};
+    fft_inverse(plan->fft);
+    return energy / (float)(n - 3);
+}
+
+static vfloat interval_ratio(const struct periodicity *plan, const vfloat *correlation)
+{
+    const vfloat zero = {0}, height = plan->min_height * correlation[0];
+    const float min_interval = plan->min_interval;
+    vfloat lag = zero, candidate = zero, crossing = zero - min_interval, interval = zero + 1;
+    vfloat ratios = zero;
+    vmask was_negative = {0}, lobe_sign = {0}, count = {0};
+    for (int i = 1; i < plan->window; i++) {
+        lag += 1;
+        vmask is_negative = correlation[i] < 0;
+        candidate = vfloat_select(is_negative ^ was_negative, lag, candidate);
+        was_negative = is_negative;
+        vfloat next = candidate - crossing;
+        vmask counts = (is_negative ^ lobe_sign) & (vfloat_abs(correlation[i]) > height)
+                       & (next >= min_interval);
+        vmask is_longer = next > interval;
+        vfloat ratio = vfloat_select(is_longer, next, interval)
+                       / vfloat_select(is_longer, interval, next);
+        ratios += (vfloat)((vmask)ratio & counts & (count > 1));
+        interval = vfloat_select(counts, next, interval);
+        crossing = vfloat_select(counts, candidate, crossing);
+        lobe_sign ^= counts;
+        count -= counts;
+    }
+    return vfloat_select((count >= plan->min_crossings) & (count <= plan->max_crossings),
+                         ratios / __builtin_convertvector(count - 2, vfloat), zero + NAN);
+}
+
+void periodicity_measure(struct periodicity *plan, const float *in, int n_rows, int n, float *out)
+{
+    size_t n_windows = (n - plan->window) / plan->hop + 1, total = n_rows * n_windows;
+    for (size_t first = 0; first < total; first += LANES) {
+        const float *windows[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            size_t index = first + lane < total ? first + lane : first;
+            windows[lane] = in + index / n_windows * n + index % n_windows * plan->hop;
+        }
+        lanes_gather(windows, plan->window, fft_samples(plan->fft));
+        vfloat energy = autocorrelate(plan);
+        vfloat ratio = interval_ratio(plan, fft_samples(plan->fft));
+        for (int lane = 0; lane < LANES && first + lane < total; lane++)
+            out[first + lane] = energy[lane] >= plan->min_energy ? ratio[lane] : NAN;
+    }
+}
