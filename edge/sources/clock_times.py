@@ -11,8 +11,10 @@ from edge.sources.text import plain
 DAY_S = 86400.0
 LATE_ENTRY_S = 2 * 3600.0  # a time this little before the row above is out of order, not tomorrow
 MAX_DISTANCE_S = 31 * DAY_S
+UNKNOWN_DATE = date(1985, 1, 1)  # as in EDF+
+EPOCH = datetime(1970, 1, 1)
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _CLOCK = re.compile(
     r"(?:(?P<date>.*?)[\s,t_]+)??(?P<h>\d{1,2})[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
@@ -47,7 +49,7 @@ def _dates(text: str) -> tuple[date | None, date | None]:
         first, mark, second, year = match.groups()
         day_first = _date(year, second, first)
         return day_first, day_first if mark == "." else _date(year, first, second)
-    months = [_MONTHS.index(w[:3]) + 1 for w in re.findall("[a-z]+", text) if w[:3] in _MONTHS]
+    months = [MONTHS.index(w[:3]) + 1 for w in re.findall("[a-z]+", text) if w[:3] in MONTHS]
     numbers = re.findall(r"\d+", text)
     if len(months) == 1 and len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
@@ -72,6 +74,38 @@ def parse_stamp(text: str) -> Stamp | None:
     if minute > 59 or second >= 60 or of_day_s > DAY_S or (match["date"] and not any(dates)):
         return None
     return Stamp(of_day_s, *dates, match["zone"])
+
+
+def clock_seconds(text: str) -> float | None:
+    """Seconds since `EPOCH` by the clock, or since midnight if `text` has no date."""
+    if ":" not in text:
+        return None
+    with contextlib.suppress(ValueError):
+        return (datetime.fromisoformat(text.strip()).replace(tzinfo=None) - EPOCH).total_seconds()
+    stamp = parse_stamp(text)
+    if stamp is None:
+        return None
+    days = {stamp.day_first, stamp.month_first} - {None}
+    day = days.pop() if len(days) == 1 else None
+    return _since(EPOCH, day, stamp.of_day_s) if day else stamp.of_day_s
+
+
+def start_from_clock(seconds: float) -> datetime | None:
+    """The reverse of `clock_seconds`. 0:00 with no date is elapsed time, and no start."""
+    if not 0 < seconds < 1e10:
+        return None
+    since = datetime.combine(UNKNOWN_DATE, time()) if seconds < DAY_S else EPOCH
+    return since + timedelta(seconds=seconds)
+
+
+def start_from_unix(seconds: float) -> tuple[datetime, list[str]]:
+    start = datetime.fromtimestamp(seconds)
+    return start, [f"The start, {start:%Y-%m-%d %H:%M:%S}, is in this computer's time zone."]
+
+
+def is_placeholder(start: datetime) -> bool:
+    """Whether the date is one that anonymisers and unset clocks write."""
+    return (start.month, start.day) == (1, 1) and start.year in (1900, 1970, 1985, 2000)
 
 
 def _since(start: datetime, day: date, of_day_s: float) -> float:

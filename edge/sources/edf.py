@@ -1,103 +1,156 @@
 """EDF, EDF+ and BDF recordings."""
 
-import contextlib
-import math
+import heapq
 import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import edfio
 import numpy as np
 
-from edge.channels import Channel, parse_labels, rename
+from edge.channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, parse_labels, rename
+from edge.dsp.core import Float64
 from edge.errors import InputError
-from edge.sources.edf_layout import Layout, damaged, read_layout
+from edge.sources.blocks import resample, stack, tidy
+from edge.sources.edf_layout import MAX_DURATION_S, Layout, damaged, read_layout
+from edge.sources.edf_time import first_onset_s, onsets_s, skips_s, start_of
+from edge.sources.scale import microvolts_per
 from edge.sources.stream import Block, Gap, Recording
 
-MAX_GAP_S = 31 * 86400
 RAIL_MARGIN = 0.001  # of the physical range; covers rounding and the resampler's ripple
-
-_MICROVOLTS = {
-    **dict.fromkeys(["uv", "\xb5v", "\xc2\xb5v", "\xce\xbcv", "\x83\xcav", "microv"], 1.0),
-    **{"nv": 1e-3, "mv": 1e3, "v": 1e6, "volt": 1e6, "volts": 1e6, "microvol": 1.0},
-}
 
 Signal = edfio.EdfSignal | edfio.BdfSignal
 
 
-def _microvolts_per_unit(signal: Signal) -> float | None:
-    unit = signal.physical_dimension.strip(" \0").encode("latin-1").lower().decode("latin-1")
-    return _MICROVOLTS.get(unit or "uv")
+def _scale(signal: Signal) -> float:
+    """Microvolts per unit, or 0 if the signal is no voltage."""
+    return microvolts_per(signal.physical_dimension.strip() or "uV") or 0.0
 
 
-def _rails_uv(path: Path, signal: Signal, scale: float) -> tuple[float, float]:
-    low, high = sorted(scale * limit for limit in signal.physical_range)
-    if not 0 < high - low < math.inf or signal.digital_min == signal.digital_max:
-        raise damaged(path, f"channel {signal.label!r} has no usable range, and so no scale")
+def _fault(signal: Signal) -> str | None:
+    if not _scale(signal):
+        return f"its unit {signal.physical_dimension!r} is not uV, mV or V"
+    low, high = signal.physical_range
+    if signal.digital_min == signal.digital_max or not 1e-15 < abs(high - low) < 1e15:
+        return "its range is empty or absurd, so it has no scale"
+    if not MIN_RATE_HZ <= signal.sampling_frequency <= MAX_RATE_HZ:
+        return f"{signal.sampling_frequency:g} Hz is outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
+    return None
+
+
+def _rails_uv(signal: Signal) -> tuple[float, float]:
+    """The header's range, unless the samples show that it is only a calibration."""
+    low, high = sorted(signal.physical_range)
+    least, most = sorted(signal.digital_range)
+    n_bits = 24 if isinstance(signal, edfio.BdfSignal) else 16
+    if ((signal.digital < least - 1) | (signal.digital > most + 1)).any():
+        step = (signal.physical_max - signal.physical_min) / (
+            signal.digital_max - signal.digital_min
+        )
+        limits = -(2 ** (n_bits - 1)), 2 ** (n_bits - 1) - 1
+        low, high = sorted(signal.physical_min + step * (n - signal.digital_min) for n in limits)
     margin = RAIL_MARGIN * (high - low)
-    return low + margin, high - margin
+    return _scale(signal) * (low + margin), _scale(signal) * (high - margin)
 
 
 def _choose_rows(
     path: Path, signals: list[Signal], channels: list[Channel]
-) -> tuple[list[int], list[str]]:
-    """The voltage channels that share the EEG's rate, and notices about the EEG left out."""
+) -> tuple[dict[float, list[int]], list[str]]:
+    """The EEG and ECG signals by rate, the EEG's commonest rate first, and notices."""
     placed = [row for row, channel in enumerate(channels) if channel.electrode]
     candidates = placed or [row for row, channel in enumerate(channels) if channel.may_be_eeg]
-    voltages = [row for row in candidates if _microvolts_per_unit(signals[row])]
-    if not placed and any(signals[row].physical_dimension for row in voltages):
-        voltages = [row for row in voltages if signals[row].physical_dimension]
-    if not voltages:
-        found = ", ".join(f"{s.label!r} in {s.physical_dimension!r}" for s in signals[:8])
-        raise InputError(f"{path} holds no EEG channel in uV, mV or V (found {found or 'none'}).")
-    rates_hz = Counter(signals[row].sampling_frequency for row in voltages)
-    rate_hz = max(rates_hz, key=lambda rate: (rates_hz[rate], rate))
-    if not placed and len(rates_hz) > 1:
+    faults = {row: fault for row in candidates if (fault := _fault(signals[row]))}
+    eeg = [row for row in candidates if row not in faults]
+    if not placed:
+        eeg = [row for row in eeg if signals[row].physical_dimension] or eeg
+    if not eeg:
+        reasons = [f"{signals[row].label!r}: {fault}" for row, fault in faults.items()]
+        found = "; ".join(reasons[:3] or [repr(channel.label) for channel in channels[:8]])
+        raise InputError(
+            f"{path} holds no usable EEG channel ({found or 'only annotations'}). "
+            "Export the EEG again, or name its channels with --channels."
+        )
+    counts = Counter(signals[row].sampling_frequency for row in eeg)
+    if not placed and len(eeg) > 1 and (len(counts) > 1 or len(eeg) < len(signals)):
         raise InputError(
             f"{path}: no channel is named for an electrode position. "
             f"Name all {len(signals)} in order with --channels, such as Fp1,Fp2,F7,F8,-."
         )
-    ecg = [row for row, c in enumerate(channels) if c.is_ecg and _microvolts_per_unit(signals[row])]
-    rows = sorted(row for row in voltages + ecg if signals[row].sampling_frequency == rate_hz)
+    rate_hz = max(counts, key=lambda rate: (counts[rate], rate))
+    ecg = [row for row, c in enumerate(channels) if c.is_ecg and not _fault(signals[row])]
+    groups: dict[float, list[int]] = {rate_hz: []}
+    for row in sorted(eeg + ecg):
+        groups.setdefault(signals[row].sampling_frequency, []).append(row)
     notices = [
-        f"Channel {signals[row].label!r} ({signals[row].sampling_frequency:g} Hz, "
-        f"{signals[row].physical_dimension!r}) is left out: the EEG is in volts at {rate_hz:g} Hz."
-        for row in placed
-        if row not in rows
+        f"Channel {signals[r].label!r} is left out: {faults[r]}." for r in placed if r in faults
     ]
-    if any(not signals[row].physical_dimension for row in rows if row in voltages):
+    if len(counts) > 1:
+        notices.append(f"The EEG channels differ in rate. All are brought to {rate_hz:g} Hz.")
+    if any(not signals[row].physical_dimension for row in eeg):
         notices.append("The file states no unit. Microvolts are assumed.")
-    return rows, notices
+    return groups, notices
 
 
-def _start(layout: Layout) -> datetime | None:
-    with contextlib.suppress(ValueError):
-        return datetime.strptime(layout.header[168:184].decode("latin-1"), "%d.%m.%y%H.%M.%S")
-    return None
+def _outside(samples_uv: Float64, first: int, skips: list[tuple[int, int]]) -> Iterator[Block]:
+    """Samples from number `first` on, with gaps for the stretches on the heap `skips`."""
+    position, end = first, first + samples_uv.shape[1]
+    while skips and skips[0][0] < end:
+        start, stop = heapq.heappop(skips)
+        if stop > end:
+            heapq.heappush(skips, (end, stop))
+        start, stop = max(start, position), min(stop, end)
+        if start < stop:
+            yield samples_uv[:, position - first : start - first]
+            yield Gap(stop - start)
+            position = stop
+    yield samples_uv[:, position - first :]
 
 
-def _blocks(layout: Layout, scales: dict[int, float], rate_hz: float) -> Iterator[Block]:
-    expected_s: float | None = None
+def _blocks(layout: Layout, rows: list[int], rate_hz: float) -> Iterator[Block]:
+    zero_s = first_onset_s(layout)
+    position = 0
+    skips: list[tuple[int, int]] = []
     for records in layout.chunks():
         signals = layout.parse(records).signals
-        samples_uv = np.array([signals[row].data * scale for row, scale in scales.items()])
-        if layout.timekeeping is None:
-            yield samples_uv
-            continue
-        onsets_s = layout.onsets_s(records)
-        for onset_s, record_uv in zip(onsets_s, np.hsplit(samples_uv, len(onsets_s)), strict=True):
-            expected_s = onset_s if expected_s is None else expected_s
-            gap_s = onset_s - expected_s
-            if not -layout.record_s / 2 < gap_s <= MAX_GAP_S:
-                raise damaged(layout.path, f"its clock jumps by {gap_s:g} s at {expected_s:g} s")
-            n_missing = max(0, round(gap_s * rate_hz))
-            if n_missing:
+        samples_uv = np.array([signals[row].data * _scale(signals[row]) for row in rows])
+        for onset_s, duration_s in skips_s(layout, records):
+            start, stop = (round((onset_s + s - zero_s) * rate_hz) for s in (0, duration_s))
+            if max(start, 0) < min(stop, position):
+                raise damaged(layout.path, f"the gap at {onset_s:g} s is marked only after it")
+            heapq.heappush(skips, (start, stop))
+        stated_s = onsets_s(layout, records) if layout.is_discontinuous else [None]
+        for record_s, part_uv in zip(stated_s, np.hsplit(samples_uv, len(stated_s)), strict=True):
+            if record_s is not None:
+                gap_s = record_s - zero_s - position / rate_hz
+                if gap_s <= -layout.record_s / 2 or record_s - zero_s > MAX_DURATION_S:
+                    at_s = position / rate_hz
+                    raise damaged(layout.path, f"its clock jumps by {gap_s:g} s at {at_s:g} s")
+                n_missing = max(0, round(gap_s * rate_hz))
                 yield Gap(n_missing)
-            yield record_uv
-            expected_s += n_missing / rate_hz + layout.record_s
+                position += n_missing
+            yield from _outside(part_uv, position, skips)
+            position += part_uv.shape[1]
+
+
+def _at_one_rate(layout: Layout, groups: dict[float, list[int]]) -> Iterator[Block]:
+    (rate_hz, rows), *others = groups.items()
+    blocks = _blocks(layout, rows, rate_hz)
+    for other_hz, other_rows in others:
+        resampled = resample(_blocks(layout, other_rows, other_hz), other_hz, rate_hz)
+        blocks = stack(blocks, resampled, len(other_rows))
+    order = np.argsort([row for group in groups.values() for row in group])
+    return tidy(block if isinstance(block, Gap) else block[order] for block in blocks)
+
+
+def _duration_s(layout: Layout) -> float:
+    if not layout.is_discontinuous:
+        return layout.n_records * layout.record_s
+    first_s, last_s = onsets_s(layout, layout.record(0) + layout.record(layout.n_records - 1))
+    if not 0 <= last_s - first_s <= MAX_DURATION_S:
+        raise damaged(layout.path, f"its clock runs from {first_s:g} s to {last_s:g} s")
+    return last_s - first_s + layout.record_s
 
 
 def read_edf(path: Path, channel_list: str | None = None) -> Recording:
@@ -105,23 +158,22 @@ def read_edf(path: Path, channel_list: str | None = None) -> Recording:
     layout = read_layout(path)
     try:
         with warnings.catch_warnings(action="error"):
-            signals = list[Signal](layout.parse().signals)
-            channels = parse_labels([signal.label.strip("\0") for signal in signals])
+            signals = list[Signal](layout.parse(next(layout.chunks())).signals)
+            channels = parse_labels([signal.label for signal in signals])
             if channel_list is not None:
                 channels = rename(channels, channel_list)
-            rows, notices = _choose_rows(path, signals, channels)
-            scales = {row: _microvolts_per_unit(signals[row]) or 1.0 for row in rows}
-            rails = [_rails_uv(path, signals[row], scale) for row, scale in scales.items()]
+            groups, notices = _choose_rows(path, signals, channels)
+            rows = sorted(row for group in groups.values() for row in group)
+            chosen = [replace(channels[row], rails_uv=_rails_uv(signals[row])) for row in rows]
     except InputError:
         raise
     except (ValueError, ArithmeticError, Warning) as error:
         raise damaged(path, f"a header field cannot be read ({error})") from error
-    rate_hz = signals[rows[0]].sampling_frequency
     return Recording(
-        channels=[replace(channels[row], rails_uv=r) for row, r in zip(rows, rails, strict=True)],
-        rate_hz=rate_hz,
-        duration_s=layout.n_records * layout.record_s,
-        blocks=lambda: _blocks(layout, scales, rate_hz),
-        start=_start(layout),
+        channels=chosen,
+        rate_hz=next(iter(groups)),
+        duration_s=_duration_s(layout),
+        blocks=lambda: _at_one_rate(layout, groups),
+        start=start_of(layout),
         notices=layout.notices + notices,
     )

@@ -47,7 +47,7 @@ class Table:
             "" if is_blank(cell) else re.sub(r"^'?([+-]?) ?", r"\1", plain(cell))
             for cell in (row.cells.get(column, "") for row in self.rows)
         ]
-        readings = [{p: v for p in ".," if (v := _number(t, p)) is not None} for t in texts]
+        readings = [{p: v for p in ".," if (v := parse_number(t, p)) is not None} for t in texts]
         points = {point for reading in readings if len(reading) == 1 for point in reading}
         values: list[float | None] = []
         for row, text, reading in zip(self.rows, texts, readings, strict=True):
@@ -76,7 +76,8 @@ def column_key(heading: str) -> str:
     return re.sub(r"[\W_]", "", plain(heading).lower())
 
 
-def _number(text: str, point: str) -> float | None:
+def parse_number(text: str, point: str) -> float | None:
+    """`point` is the decimal mark. The other one, or a space, may group thousands."""
     if not _NUMBERS[point].fullmatch(text):
         return None
     try:
