@@ -1,0 +1,95 @@
+"""Every 10 s: the pattern in each region, and the interpretation of the last five minutes."""
+
+from pathlib import Path
+
+import numpy as np
+
+from edge.analysis.model_files import open_model
+from edge.analysis.montage import Montage
+from edge.analysis.patterns import names, trends
+from edge.analysis.patterns.coverage import blind_spots
+from edge.analysis.patterns.epoch import EpochReader
+from edge.analysis.patterns.interpretation import GRADES, Interpreter, Summary
+from edge.analysis.patterns.limits import FORMAT, MODEL_NAME, read_limits
+from edge.analysis.patterns.paper import PaperMethod
+from edge.analysis.patterns.rules import DIGITS, explain
+from edge.analysis.patterns.verdict import Method, Verdict
+from edge.analysis.quality import Quality
+from edge.analysis.records import Record, rounded
+from edge.dsp.core import Float64
+from edge.errors import InputError
+
+DEFAULT_METHOD = "extended"
+METHODS = {DEFAULT_METHOD: PaperMethod, "paper": PaperMethod}
+
+
+class PatternAnalysis:
+    """`notices` says what these electrodes cannot see."""
+
+    def __init__(
+        self, montage: Montage, method: str = DEFAULT_METHOD, models: Path | None = None
+    ) -> None:
+        if method not in METHODS:
+            raise InputError(f"{method!r} is not a pattern method. Use {' or '.join(METHODS)}.")
+        model = open_model(MODEL_NAME, models, FORMAT)
+        self.model_version = model.version
+        self._name = method
+        self._electrodes = [channel.name for channel in montage.channels]
+        self._reader = EpochReader(montage)
+        layout = self._reader.full_layout
+        self._method: Method = METHODS[method](montage, list(layout.regions))
+        self._limits = read_limits(model, method, self._method.limit_names)
+        self._sides = list(layout.sides)
+        self._aeeg = trends.AmplitudeIntegrator()
+        self._interpreter = Interpreter(read_limits(model, "interpretation", GRADES))
+        self.notices = blind_spots(layout)
+
+    def analyse(self, t: int, epoch_uv: Float64, ecg_uv: Float64 | None) -> list[Record]:
+        """The two records of the (channels, 2500) raw samples that end at `t`. NaN is a gap."""
+        verdict = Verdict(names.ARTIFACT, dict.fromkeys(self._method.regions, names.ARTIFACT))
+        states = [Quality.GAP] * len(self._electrodes)
+        aeeg_uv, spectra_db, bsi = dict.fromkeys(self._sides), dict.fromkeys(self._sides), None
+        if not (np.isnan(epoch_uv[0, 0]) and np.isnan(epoch_uv).all()):
+            epoch = self._reader.read(epoch_uv, ecg_uv)
+            states = list(epoch.states)
+            if epoch.layout.leads:
+                measures = self._method.measure(epoch)
+                verdict = self._method.judge(measures, self._method.regions, self._limits)
+            if verdict.overall != names.ARTIFACT:
+                aeeg_uv |= self._aeeg.margins_uv(epoch)
+                spectra_db |= trends.spectra_db(epoch)
+                bsi = trends.brain_symmetry_index(epoch)
+        deciding = verdict.deciding_regions
+        is_periodic = verdict.overall in (names.GPD, names.LPD)
+        rate_hz = verdict.mean("discharge_rate_hz", deciding) if is_periodic else None
+        pattern = {
+            "kind": "pattern",
+            "t": t,
+            "overall": verdict.overall,
+            "regions": {region: verdict.regions.get(region) for region in names.REGIONS},
+            "bsi": rounded(bsi, 3),
+            "side": verdict.side,
+            "discharge_rate_hz": rounded(rate_hz, 2),
+            "method": self._name,
+            **self._grounds(verdict),
+            "aeeg_uv": aeeg_uv,
+            "spectra_db": spectra_db,
+            "electrodes": dict(zip(self._electrodes, map(str, states), strict=True)),
+        }
+        slow = [region for region in verdict.features if verdict.regions[region] == names.SLOWING]
+        edge_hz = verdict.mean("spectral_edge_hz", slow)
+        summary = Summary(verdict.overall, verdict.regions, bsi, rate_hz, edge_hz)
+        return [pattern, self._interpreter.add(t, summary)]
+
+    def _grounds(self, verdict: Verdict) -> Record:
+        """Each region's reasons, and the whole path through the tree for one that decided."""
+        chosen = next(iter(verdict.deciding_regions or verdict.features), None)
+        features = verdict.features[chosen] if chosen else {}
+        return {
+            "decided_by": chosen,
+            "reasons": {
+                region: explain(self._method.rules, values, self._limits, region == chosen)
+                for region, values in verdict.features.items()
+            },
+            "features": {name: rounded(value, DIGITS) for name, value in features.items()},
+        }

@@ -1,0 +1,74 @@
+"""Frequency bands: as power from the Welch spectra, and as waves at a quarter of the rate."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from edge.analysis.patterns.epoch import FREQUENCIES_HZ
+from edge.analysis.patterns.names import N_EPOCH
+from edge.analysis.timebase import RATE_HZ
+from edge.dsp.core import Float32
+from edge.dsp.zero_phase import ZeroPhaseFilter
+
+STEP = 4
+WAVE_RATE_HZ = RATE_HZ / STEP
+N_WAVE = N_EPOCH // STEP
+TINY = 1e-9  # keeps a ratio finite
+
+# Section 2.2.2.
+DELTA_HZ, THETA_HZ, ALPHA_HZ = (0.5, 4.0), (4.0, 8.0), (8.0, 13.0)
+EDGE_BAND_HZ, EDGE_SHARE = (0.5, 15.0), 0.9
+HIGH_HZ, LOW_HZ = (25.0, 30.0), (0.5, 25.0)
+
+
+def bins(band_hz: tuple[float, float]) -> slice:
+    """From the bin nearest the lower edge up to, but without, the one nearest the upper."""
+    return slice(*(round(edge_hz / FREQUENCIES_HZ[1]) for edge_hz in band_hz))
+
+
+def power(density: Float32, band_hz: tuple[float, float]) -> Float32:
+    return np.asarray(density[:, bins(band_hz)].sum(axis=1) * FREQUENCIES_HZ[1] + TINY)
+
+
+def spectral_features(density: Float32) -> dict[str, NDArray[Any]]:
+    """The paper's three, for each row."""
+    cumulative = density[:, bins(EDGE_BAND_HZ)].cumsum(axis=1)
+    edge = (cumulative >= EDGE_SHARE * cumulative[:, -1:]).argmax(axis=1)
+    return {
+        "alpha_delta_ratio": power(density, ALPHA_HZ) / power(density, DELTA_HZ),
+        "spectral_edge_hz": FREQUENCIES_HZ[bins(EDGE_BAND_HZ)][edge],
+        "high_low_ratio": power(density, HIGH_HZ) / power(density, LOW_HZ),
+    }
+
+
+class Band:
+    """Zero-phase Butterworth edges. Without `high_hz` only the waves' energy has meaning."""
+
+    def __init__(self, low_hz: float, high_hz: float | None, low_order: int = 2) -> None:
+        edges = [signal.butter(low_order, low_hz, "highpass", fs=RATE_HZ, output="sos")]
+        if high_hz is not None:
+            edges.append(signal.butter(4, high_hz, "lowpass", fs=RATE_HZ, output="sos"))
+        self._filter = ZeroPhaseFilter(np.vstack(edges), N_EPOCH, RATE_HZ)
+
+    def waves(self, samples_uv: Float32) -> Float32:
+        return self._filter.apply(samples_uv, STEP)
+
+
+def slices(waves: Float32, duration_s: float) -> Float32:
+    """(rows, slices, samples). What is left over at the end is dropped."""
+    width = round(duration_s * WAVE_RATE_HZ)
+    return waves[:, : N_WAVE // width * width].reshape(len(waves), -1, width)
+
+
+def peak_to_peak(waves: Float32, duration_s: float) -> Float32:
+    """(rows, slices)."""
+    # NumPy reduces a short last axis slowly.
+    pieces = np.ascontiguousarray(slices(waves, duration_s).transpose(2, 0, 1))
+    return np.asarray(pieces.max(axis=0) - pieces.min(axis=0))
+
+
+def quantile(values: NDArray[Any], share: float) -> NDArray[Any]:
+    """The nearest rank along the last axis, at a tenth of the cost of `np.quantile`."""
+    return np.sort(values)[..., round(share * (values.shape[-1] - 1))]

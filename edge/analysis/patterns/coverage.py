@@ -1,0 +1,42 @@
+"""What a headset cannot see, in words."""
+
+from edge.analysis.patterns.leads import Layout
+from edge.analysis.patterns.names import LEFT, REGIONS, RIGHT, UNSIDED, in_words
+
+N_FULL_LEADS = 16
+
+
+def blind_spots(layout: Layout) -> list[str]:
+    notices = []
+    missing = [region for region in REGIONS if region not in layout.regions]
+    if list(layout.sides) == [UNSIDED]:
+        notices.append(
+            "No derivation lies within one hemisphere, so patterns have no region, side or "
+            "symmetry. Periodic discharges are reported as generalised, wherever they arise."
+        )
+    elif missing:
+        regions = "region" if len(missing) == 1 else "regions"
+        notices.append(
+            f"There are no electrodes over the {in_words(missing)} {regions}. "
+            "Seizures, discharges and slowing there are not seen."
+        )
+    if (LEFT in layout.sides) != (RIGHT in layout.sides):
+        notices.append(
+            "Only one hemisphere is recorded, so symmetry is not measured, and generalised "
+            "discharges are reported as lateralised."
+        )
+    elif LEFT in layout.sides and not layout.pairs:
+        notices.append("No left derivation has its mirror image, so symmetry is not measured.")
+    if layout.sees_eyes.all():
+        notices.append(
+            "Every derivation is near the eyes. Eye movements can pass for slowing, the waking "
+            "alpha rhythm is out of sight, and blunt discharges are taken for blinks."
+        )
+    elif len(layout.leads) < N_FULL_LEADS:
+        notices.append(
+            f"Patterns are read from {len(layout.leads)} of the usual {N_FULL_LEADS} derivations. "
+            "A focal seizure or discharges between the electrodes can be missed."
+        )
+    if layout.leads and not any(end.endswith("z") for lead in layout.leads for end in lead.ends):
+        notices.append("Activity that is confined to the midline (Fz, Cz, Pz) is not seen.")
+    return notices

@@ -1,0 +1,167 @@
+"""The last five minutes in words: section 2.4 of Cloostermans et al. 2011, and seizure burden."""
+
+from collections import Counter, deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from edge.analysis.patterns import names
+from edge.analysis.patterns.names import EPOCH_S, REGIONS
+from edge.analysis.patterns.rules import Limits
+from edge.analysis.patterns.verdict import overall_class
+from edge.analysis.records import Record, rounded
+
+SPAN_S = 300
+N_SPAN = SPAN_S // EPOCH_S
+FEW_BURSTS = 2  # the paper's "a few" epochs; one alone may be a movement
+GRADES = (
+    "severe_slowing_edge_hz",
+    "marked_slowing_edge_hz",
+    "slightly_asymmetric_bsi",
+    "asymmetric_bsi",
+)
+
+WORDS = {
+    names.NORMAL: "normal EEG",
+    names.SLOWING: "slowing",
+    names.LOW_VOLTAGE: "low voltage",
+    names.ISOELECTRIC: "iso-electric EEG",
+    names.BURST_SUPPRESSION: "burst suppression",
+    names.GPD: "generalised periodic discharges",
+    names.LPD: "lateralised periodic discharges",
+    names.SEIZURE: "seizure activity",
+    names.ARTIFACT: "unreadable signal",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What is kept of an epoch."""
+
+    overall: str
+    regions: Mapping[str, str]
+    bsi: float | None = None
+    discharge_rate_hz: float | None = None
+    spectral_edge_hz: float | None = None
+
+
+def most_frequent(patterns: Iterable[str]) -> str:
+    """A tie goes to the more urgent class."""
+    return max(names.CLASSES, key=Counter(patterns).__getitem__)
+
+
+def _median(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return median(known) if known else None
+
+
+def _region_class(patterns: Sequence[str], always_isoelectric: bool) -> tuple[str, bool]:
+    """The most frequent class with the paper's two exceptions, and whether bursts are far apart."""
+    n_low = patterns.count(names.ISOELECTRIC) + patterns.count(names.LOW_VOLTAGE)
+    if 2 * n_low > len(patterns) and patterns.count(names.BURST_SUPPRESSION) >= FEW_BURSTS:
+        return names.BURST_SUPPRESSION, True
+    pattern = most_frequent(patterns)
+    if pattern == names.ISOELECTRIC and not always_isoelectric:
+        return names.LOW_VOLTAGE, False
+    return pattern, False
+
+
+def _duration(seconds: int) -> str:
+    minutes, rest = divmod(seconds, 60)
+    return " ".join([f"{minutes} min"] * bool(minutes) + [f"{rest} s"] * bool(rest))
+
+
+def _where(found: Sequence[str], regions: Iterable[str]) -> str:
+    if set(found) == set(regions):
+        return ""
+    sides = set(map(names.side_of, found))
+    if len(found) == 2 and len(sides) == 1:
+        return f" over the {sides.pop()} hemisphere"
+    return f" in the {names.in_words(found)} region{'s' * (len(found) > 1)}"
+
+
+class Interpreter:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._epochs = deque[Summary](maxlen=N_SPAN)
+
+    def add(self, t: int, summary: Summary) -> Record:
+        epochs = self._epochs
+        epochs.append(summary)
+        always_isoelectric = len(epochs) == N_SPAN and all(
+            set(epoch.regions.values()) == {names.ISOELECTRIC} for epoch in epochs
+        )
+        classes = {
+            region: _region_class([epoch.regions[region] for epoch in epochs], always_isoelectric)
+            for region in summary.regions
+        }
+        regions = {region: pattern for region, (pattern, _) in classes.items()}
+        overall = overall_class(regions.values())
+        counts = Counter(epoch.overall for epoch in epochs)
+        n_readable = len(epochs) - counts[names.ARTIFACT]
+        bsi = None if overall == names.ARTIFACT else _median(epoch.bsi for epoch in epochs)
+        rate_hz = _median(epoch.discharge_rate_hz for epoch in epochs if epoch.overall == overall)
+        record: Record = {
+            "kind": "interpretation",
+            "t": t,
+            "span_s": len(epochs) * EPOCH_S,
+            "readable_s": n_readable * EPOCH_S,
+            "overall": overall,
+            "regions": {region: regions.get(region) for region in REGIONS},
+            "slowing": self._slowing(regions),
+            "long_interburst_intervals": any(is_long for _, is_long in classes.values()),
+            "discharge_rate_hz": rounded(rate_hz, 2),
+            "bsi": rounded(bsi, 3),
+            "symmetry": self._symmetry(bsi),
+            "seizure_s": counts[names.SEIZURE] * EPOCH_S,
+            "seizure_burden": round(counts[names.SEIZURE] / n_readable, 3) if n_readable else None,
+        }
+        sentences = [*self._findings(record, regions), *self._remarks(record, regions, counts)]
+        record["text"] = " ".join(f"{words[0].upper()}{words[1:]}." for words in sentences)
+        return record
+
+    def _slowing(self, regions: Mapping[str, str]) -> str | None:
+        read = set(regions.values()) - {names.ARTIFACT}
+        if names.SLOWING not in read:
+            return None
+        if read != {names.SLOWING}:
+            return "regional"
+        edge_hz = _median(epoch.spectral_edge_hz for epoch in self._epochs) or 0.0
+        if edge_hz < self._limits["severe_slowing_edge_hz"]:
+            return "severe"
+        return "marked" if edge_hz < self._limits["marked_slowing_edge_hz"] else "moderate"
+
+    def _symmetry(self, bsi: float | None) -> str | None:
+        if bsi is None:
+            return None
+        if bsi >= self._limits["asymmetric_bsi"]:
+            return "asymmetric"
+        is_slight = bsi >= self._limits["slightly_asymmetric_bsi"]
+        return "slightly asymmetric" if is_slight else "symmetric"
+
+    def _findings(self, record: Record, regions: Mapping[str, str]) -> Iterable[str]:
+        for pattern in sorted(set(regions.values()), key=names.CLASSES.index):
+            words = WORDS[pattern]
+            if pattern == names.SLOWING and record["slowing"] != "regional":
+                words = f"{record['slowing']} diffuse slowing"
+            elif pattern == names.BURST_SUPPRESSION and record["long_interburst_intervals"]:
+                words += " with long intervals between bursts"
+            elif pattern == record["overall"] and record["discharge_rate_hz"]:
+                words += f" at {record['discharge_rate_hz']:.1f} Hz"
+            yield words + _where([r for r in regions if regions[r] == pattern], regions)
+
+    def _remarks(
+        self, record: Record, regions: Mapping[str, str], counts: Counter[str]
+    ) -> Iterable[str]:
+        """What the most frequent class would hide."""
+        span = _duration(record["span_s"])
+        for pattern in names.EPILEPTIFORM:
+            if counts[pattern] and (pattern == names.SEIZURE or pattern not in regions.values()):
+                duration = _duration(counts[pattern] * EPOCH_S)
+                yield f"{WORDS[pattern]} for {duration} of the last {span}"
+        if record["symmetry"]:
+            yield record["symmetry"]
+        if record["overall"] != names.ARTIFACT and self._epochs[-1].overall == names.ARTIFACT:
+            yield "the signal is unreadable now"
+        if record["span_s"] < SPAN_S:
+            yield f"based on {span} only"

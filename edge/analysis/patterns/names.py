@@ -1,0 +1,47 @@
+"""The classes, regions and sides that records speak of, and the length of an epoch."""
+
+from collections.abc import Sequence
+
+from edge.analysis.timebase import RATE_HZ
+
+EPOCH_S = 10
+N_EPOCH = EPOCH_S * RATE_HZ
+
+NORMAL, SLOWING, LOW_VOLTAGE, ISOELECTRIC = "normal", "slowing", "low_voltage", "isoelectric"
+BURST_SUPPRESSION, GPD, LPD = "burst_suppression", "gpd", "lpd"
+SEIZURE, ARTIFACT = "seizure", "artifact"
+# The most urgent first. Ties are settled in this order.
+CLASSES = (
+    SEIZURE,
+    GPD,
+    LPD,
+    BURST_SUPPRESSION,
+    ISOELECTRIC,
+    LOW_VOLTAGE,
+    SLOWING,
+    NORMAL,
+    ARTIFACT,
+)
+EPILEPTIFORM = (SEIZURE, GPD, LPD)
+
+LEFT, RIGHT, BOTH = "left", "right", "both"
+REGIONS = ("left_anterior", "left_posterior", "right_anterior", "right_posterior")
+# Stands in for both a side and a region when no derivation lies in one hemisphere.
+UNSIDED = "unsided"
+SIDES = (LEFT, RIGHT, UNSIDED)
+
+
+def side_of(region: str) -> str:
+    return region.partition("_")[0]
+
+
+def opposite(name: str) -> str:
+    """The mirror image of a side or a region."""
+    side = side_of(name)
+    return {LEFT: RIGHT, RIGHT: LEFT}.get(side, side) + name.removeprefix(side)
+
+
+def in_words(regions: Sequence[str]) -> str:
+    """Such as `left anterior, left posterior and right anterior`."""
+    *others, last = (region.replace("_", " ") for region in regions)
+    return f"{', '.join(others)} and {last}" if others else last

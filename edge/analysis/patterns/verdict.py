@@ -1,0 +1,73 @@
+"""What a method concludes from one epoch, and how its regions make one class."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from edge.analysis.patterns import names
+from edge.analysis.patterns.epoch import Epoch
+from edge.analysis.patterns.rules import Features, Limits, Rule
+
+Measures = dict[str, Features]  # by region; one that could not be read is absent
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`regions` has every region with electrodes, and `features` those that could be read."""
+
+    overall: str
+    regions: Mapping[str, str]
+    features: Measures = field(default_factory=dict)
+
+    @property
+    def deciding_regions(self) -> list[str]:
+        return [region for region in self.features if self.regions[region] == self.overall]
+
+    @property
+    def side(self) -> str | None:
+        """Where the abnormality named by `overall` is."""
+        sides = set(map(names.side_of, self.deciding_regions)) - {names.UNSIDED}
+        if not sides or self.overall in (names.NORMAL, names.ARTIFACT):
+            return None
+        return sides.pop() if len(sides) == 1 else names.BOTH
+
+    def mean(self, feature: str, regions: Iterable[str]) -> float | None:
+        values = [self.features[region][feature] for region in regions]
+        return sum(values) / len(values) if values else None
+
+
+class Method(Protocol):
+    """`measure` needs no limit, so that limits can be fitted to what it gives."""
+
+    rules: Sequence[Rule]
+    limit_names: Sequence[str]
+    regions: Sequence[str]
+
+    def measure(self, epoch: Epoch) -> Measures: ...
+
+    @staticmethod
+    def judge(measures: Measures, regions: Sequence[str], limits: Limits) -> Verdict: ...
+
+
+def overall_class(patterns: Iterable[str]) -> str:
+    """The one class that a reader would give an epoch whose regions show `patterns`."""
+    everywhere = list(patterns)
+    for pattern in names.EPILEPTIFORM:
+        if pattern in everywhere:
+            return pattern
+    read = [pattern for pattern in everywhere if pattern != names.ARTIFACT]
+    if not read or 2 * len(read) < len(everywhere):
+        return names.ARTIFACT
+    if set(read) == {names.ISOELECTRIC}:
+        return names.ISOELECTRIC
+    n_bursting = read.count(names.BURST_SUPPRESSION)
+    n_low = read.count(names.LOW_VOLTAGE) + read.count(names.ISOELECTRIC)
+    if n_bursting and 2 * (n_bursting + n_low) > len(read):
+        return names.BURST_SUPPRESSION
+    if 2 * n_low > len(read):
+        return names.LOW_VOLTAGE
+    if names.SLOWING in read:
+        return names.SLOWING
+    if n_bursting:
+        return names.BURST_SUPPRESSION
+    return names.NORMAL if 2 * n_low < len(read) else names.LOW_VOLTAGE
