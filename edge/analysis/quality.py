@@ -30,6 +30,7 @@ RAILED_SHARE = 0.05
 # A loose electrode is an aerial: its mains is large, or large beside what is left of the EEG.
 MAINS_LIMIT_UV, MAINS_FLOOR_UV, MAINS_TO_EEG = 150.0, 5.0, 5.0
 MAINS_HALF_WIDTH_HZ = 1.5
+MUSCLE_BAND_HZ = (30.0, 45.0)
 
 _SLICE_S = 0.1
 _N_SLICE = round(_SLICE_S * RATE_HZ)
@@ -44,12 +45,13 @@ class Quality(StrEnum):
     FAST_CHANGE = "fast_change"
     AMPLITUDE = "amplitude"
     STAIRCASE = "staircase"
+    BLOCKED = "blocked"
     NO_FRONTAL_ELECTRODE = "no_frontal_electrode"
 
     @property
     def is_passing_artefact(self) -> bool:
         """Whether the electrodes still seem to be on the patient."""
-        return self in (Quality.FAST_CHANGE, Quality.AMPLITUDE, Quality.STAIRCASE)
+        return self in (Quality.FAST_CHANGE, Quality.AMPLITUDE, Quality.STAIRCASE, Quality.BLOCKED)
 
 
 def first_fault(faults: dict[Quality, Mask]) -> list[Quality]:
@@ -97,16 +99,22 @@ class InputChecker:
 
 
 class MainsMeter:
+    """Also measures muscle, in `muscle_uv2`, since the same spectrum holds it."""
+
     def __init__(self, n_samples: int) -> None:
         taper = signal.windows.hann(n_samples, sym=False)[None]
         self._spectrum = PowerSpectrum(taper, RATE_HZ, n_samples, n_samples)
-        distances_hz = np.abs(self._spectrum.frequencies_hz[:, None] - MAINS_HZ).min(axis=1)
-        self._bin_widths_hz = (distances_hz <= MAINS_HALF_WIDTH_HZ) * (RATE_HZ / n_samples)
+        hz = self._spectrum.frequencies_hz
+        is_mains = np.abs(hz[:, None] - MAINS_HZ).min(axis=1) <= MAINS_HALF_WIDTH_HZ
+        is_muscle = (MUSCLE_BAND_HZ[0] <= hz) & (hz < MUSCLE_BAND_HZ[1])
+        self._integrator = np.array([is_mains, is_muscle]).T * (RATE_HZ / n_samples)
+        self.muscle_uv2: Float64 = np.empty(0)
 
     def swamps(self, raw_uv: Float64, eeg_rms_uv: Float64) -> Mask:
         density = self._spectrum.power((raw_uv - raw_uv[:, :1]).astype(np.float32))
+        mains_uv2, self.muscle_uv2 = (density @ self._integrator).T
         limit_uv = np.minimum(np.maximum(MAINS_TO_EEG * eeg_rms_uv, MAINS_FLOOR_UV), MAINS_LIMIT_UV)
-        return np.asarray(density @ self._bin_widths_hz > limit_uv**2)
+        return np.asarray(mains_uv2 > limit_uv**2)
 
 
 def changes_fast(raw_uv: Float64) -> Mask:
@@ -148,6 +156,11 @@ class DerivationChecker:
         self._mains = MainsMeter(n_samples)
         self._staircase = StaircaseMeter(n_samples)
         self._had_staircase: Mask = np.zeros(1, bool)
+
+    @property
+    def muscle_uv2(self) -> Float64:
+        """Each row's power in the muscle band, in the epoch checked last."""
+        return self._mains.muscle_uv2
 
     def check(self, raw_uv: Float64, filtered_uv: Float32) -> dict[Quality, Mask]:
         """Call it with each epoch in turn."""

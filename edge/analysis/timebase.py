@@ -27,6 +27,10 @@ class Timebase:
     def push(self, samples_uv: Float64) -> Iterator[tuple[int, Float64]]:
         return self._advance(self._resampler.process(samples_uv))
 
+    def jump(self, duration_s: int) -> None:
+        """Moves time on without samples. The window must hold nothing but a gap."""
+        self._t += duration_s
+
     def finish(self) -> Iterator[tuple[int, Float64]]:
         return self._advance(self._resampler.flush())
 

@@ -1,21 +1,13 @@
-"""What every source delivers: blocks of (channels, samples) in microvolts, and gaps."""
+"""A recording, as every file reader delivers it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from edge.blocks import Block, Gap
 from edge.channels import Channel
-from edge.dsp.core import Float64
 
-
-@dataclass(frozen=True)
-class Gap:
-    """Samples that never arrived."""
-
-    n_samples: int
-
-
-Block = Float64 | Gap
+__all__ = ["Block", "Gap", "Recording"]
 
 
 @dataclass(frozen=True)

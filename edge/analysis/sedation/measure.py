@@ -9,7 +9,7 @@ from edge.analysis.montage import Mixer, Montage
 from edge.analysis.quality import DerivationChecker, InputChecker, Quality, first_fault
 from edge.analysis.sedation.features import N_EPOCH, PASS_BAND_HZ, FeatureExtractor
 from edge.analysis.sedation.leads import choose_leads
-from edge.analysis.sedation.suppression import SuppressionMeter
+from edge.analysis.sedation.suppression import QuietDetector, SuppressionMeter, has_jolt
 from edge.dsp.core import Float64
 
 RECENT_SUPPRESSION_S = 8
@@ -22,6 +22,7 @@ class FrontalEeg:
     derivations: list[str]
     features: Float64
     density: Float64
+    muscle_uv: float
     suppressed_share: float
     recent_suppression_ratio: float
     suppression_ratio: float
@@ -50,7 +51,8 @@ class Measurer:
         self._derivations = DerivationChecker(N_EPOCH)
         # Steeper above than the paper's filter: amplifiers differ too much beyond 25 Hz.
         self._filter = bandpass.EpochFilter(bandpass.design(*PASS_BAND_HZ, 2, 8), n_rows)
-        self._suppression = SuppressionMeter(n_rows)
+        self._quiet = QuietDetector(n_rows)
+        self._suppression = SuppressionMeter()
 
     def measure(self, t: int, epoch_uv: Float64) -> Measurement:
         """`epoch_uv` is (the montage's channels, 1000) and ends at `t`."""
@@ -76,7 +78,10 @@ class Measurer:
         # A spare row holds the reference's noise, so it has a say only while it is in use.
         clean[self._spare] = False
         clean[rows] = True
-        share = self._suppression.update(filtered_uv, clean & bool(rows))
+        share = self._quiet.share(filtered_uv, clean & bool(rows))
+        watched = rows or list(self._primary)
+        if self._suppression.update(share, has_jolt(raw_uv[watched], filtered_uv[watched])):
+            return Measurement(t, Quality.BLOCKED, by_derivation, None)
         if share is None:
             return Measurement(t, (*passing, qualities[0])[0], by_derivation, None)
 
@@ -88,6 +93,7 @@ class Measurer:
             # There are at most two rows, whose median is their mean.
             features=features.sum(axis=0) / len(rows),
             density=density.sum(axis=0, dtype=np.float64) / len(rows),
+            muscle_uv=float(np.sqrt(self._derivations.muscle_uv2[rows].mean())),
             suppressed_share=share,
             recent_suppression_ratio=self._suppression.ratio(RECENT_SUPPRESSION_S),
             suppression_ratio=ratio,

@@ -1,0 +1,108 @@
+"""Finds, checks and loads models. Each is a JSON manifest that lists its files' checksums."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import onnxruntime
+
+from edge.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+_REMEDY = "Train it again with `eeg-edge train`, or use the models that come with eeg-edge."
+
+
+def shipped_folder() -> Path:
+    return Path(str(resources.files("edge.models")))
+
+
+def _refusal(path: Path, reason: str) -> InputError:
+    return InputError(f"The model {path} is refused: {reason}. {_REMEDY}")
+
+
+def _read(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise _refusal(path, f"it is larger than {MAX_FILE_BYTES >> 20} MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise _refusal(path, str(error.strerror).lower()) from error
+
+
+@dataclass(frozen=True)
+class Model:
+    """`manifest` is the content of the JSON file at `path`."""
+
+    path: Path
+    manifest: dict[str, Any]
+
+    @property
+    def version(self) -> str:
+        """Changes whenever the manifest or any of its files does."""
+        return hashlib.sha256(json.dumps(self.manifest, sort_keys=True).encode()).hexdigest()[:12]
+
+    def refusal(self, reason: str) -> InputError:
+        return _refusal(self.path, reason)
+
+    def read(self, file_name: str) -> bytes:
+        """A file beside the manifest, whose checksum must be the one listed."""
+        content = _read(self.path.with_name(file_name))
+        listed = self.manifest.get("sha256")
+        if not isinstance(listed, dict) or listed.get(file_name) != _checksum(content):
+            raise self.refusal(f"the checksum of {file_name} does not match")
+        return content
+
+    def session(self, file_name: str) -> Any:
+        """An onnxruntime session that runs on the calling thread alone."""
+        content = self.read(file_name)
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        try:
+            return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+        except Exception as error:  # onnxruntime's errors share no base class
+            raise self.refusal(f"{file_name} is not a usable ONNX model") from error
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def open_model(
+    name: str, folder: Path | None, format_version: int, features: Sequence[str] | None = None
+) -> Model:
+    """`NAME.json` from `folder`, or the shipped one if that folder has none."""
+    if folder is not None and not folder.is_dir():
+        raise InputError(f"There is no models folder {folder}. Check its path.")
+    path = shipped_folder() / f"{name}.json"
+    if folder is not None and any(folder.glob(f"{name}.*")):
+        path = folder / path.name
+    try:
+        manifest = json.loads(_read(path))
+    except (UnicodeError, json.JSONDecodeError, RecursionError) as error:
+        raise _refusal(path, "it is not JSON") from error
+    if not isinstance(manifest, dict) or manifest.get("format") != format_version:
+        raise _refusal(path, f"it is not in format {format_version}, which this version reads")
+    if features is not None and manifest.get("features") != list(features):
+        raise _refusal(path, "its features are not the ones that this version computes")
+    return Model(path, manifest)
+
+
+def write_model(
+    name: str,
+    folder: Path,
+    format_version: int,
+    fields: Mapping[str, Any],
+    files: Mapping[str, bytes],
+) -> None:
+    """Writes `files`, and then `NAME.json` with `fields` and their checksums."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for file_name, content in files.items():
+        (folder / file_name).write_bytes(content)
+    checksums = {file_name: _checksum(content) for file_name, content in files.items()}
+    manifest = {"format": format_version, "sha256": checksums, **fields}
+    (folder / f"{name}.json").write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n")

@@ -1,0 +1,65 @@
+"""What the trees read: the 44 features and the spectrum's shape, over three spans of the past."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from edge.analysis.sedation.features import EPOCH_S, FEATURE_NAMES, PASS_BAND_HZ
+from edge.analysis.sedation.measure import FrontalEeg
+from edge.dsp.core import Float32, Float64
+
+SPANS_S = (8, 32, 120)
+SHAPE_EDGES_HZ = (0.5, 1.5, 3.0, 4.5, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 19.0, 22.0, 25.0)
+# An epoch that is mostly suppressed has the entropy of noise, which looks awake.
+MAX_SUPPRESSED_SHARE = 0.5
+
+_SHAPE_NAMES = [f"share_{low:g}_{high:g}_hz" for low, high in pairwise(SHAPE_EDGES_HZ)]
+EPOCH_INPUT_NAMES = (*FEATURE_NAMES, *_SHAPE_NAMES)
+INPUT_NAMES = tuple(f"{name}_{span_s}s" for span_s in SPANS_S for name in EPOCH_INPUT_NAMES)
+
+_AMPLITUDES = ("nleo", "activity", "rms", "am_mean", "am_std")
+_HEAVY_TAILED = ("kurtosis", "am_kurtosis", "fm_kurtosis")
+_IS_LOGGED = np.array(
+    [
+        name in _AMPLITUDES + _HEAVY_TAILED or name.endswith("_power") or "_to_" in name
+        for name in FEATURE_NAMES
+    ]
+    + [True] * len(_SHAPE_NAMES)
+)
+_OFFSETS = np.array([3.0 if name in _HEAVY_TAILED else 1e-9 for name in EPOCH_INPUT_NAMES])
+# An amplifier's polarity is arbitrary.
+_SKEWNESS = FEATURE_NAMES.index("skewness")
+_BIN_HZ = np.arange(*PASS_BAND_HZ, 1 / EPOCH_S)
+_SHAPE_BANDS = np.array([(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], float)
+_N_EPOCHS = [span_s // EPOCH_S for span_s in SPANS_S]
+_SPAN_WEIGHTS = (np.arange(max(_N_EPOCHS))[::-1] < np.array(_N_EPOCHS)[:, None]).astype(float)
+
+
+def epoch_inputs(eeg: FrontalEeg | None) -> Float64 | None:
+    """One epoch's values on scales fit for averaging, or None if the trees should not see it."""
+    if eeg is None or eeg.suppressed_share > MAX_SUPPRESSED_SHARE:
+        return None
+    values = np.concatenate([eeg.features, _SHAPE_BANDS @ eeg.density / eeg.density.sum()])
+    values[_SKEWNESS] = abs(values[_SKEWNESS])
+    np.log(values + _OFFSETS, out=values, where=_IS_LOGGED)
+    return values if np.isfinite(values).all() else None
+
+
+class Context:
+    """Means over the usable epochs of each span, which ends with the newest epoch."""
+
+    def __init__(self) -> None:
+        self._values = np.zeros((max(_N_EPOCHS), len(EPOCH_INPUT_NAMES)))
+        self._usable = np.zeros(max(_N_EPOCHS))
+
+    def update(self, values: Float64 | None) -> Float32 | None:
+        """Takes every epoch in turn, and gives the trees' inputs for a usable one."""
+        self._values[:-1] = self._values[1:]
+        self._usable[:-1] = self._usable[1:]
+        self._usable[-1] = values is not None
+        if values is None:
+            return None
+        self._values[-1] = values
+        weights = _SPAN_WEIGHTS * self._usable
+        means = weights @ self._values / weights.sum(axis=1, keepdims=True)
+        return means.astype(np.float32).ravel()  # type: ignore[no-any-return]
