@@ -30,7 +30,9 @@ _OFFSETS = np.array([3.0 if name in _HEAVY_TAILED else 1e-9 for name in EPOCH_IN
 # An amplifier's polarity is arbitrary.
 _SKEWNESS = FEATURE_NAMES.index("skewness")
 _BIN_HZ = np.arange(*PASS_BAND_HZ, 1 / EPOCH_S)
-_SHAPE_BANDS = np.array([(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], float)
+_SHAPE_BANDS = np.array(
+    [(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], float
+)
 _N_EPOCHS = [span_s // EPOCH_S for span_s in SPANS_S]
 _SPAN_WEIGHTS = (np.arange(max(_N_EPOCHS))[::-1] < np.array(_N_EPOCHS)[:, None]).astype(float)
 

@@ -47,7 +47,9 @@ class QuietDetector:
 
 
 def has_jolt(raw_uv: Float64, filtered_uv: Float32) -> bool:
-    return bool(np.abs(filtered_uv).max() > JOLT_UV and np.abs(np.diff(raw_uv)).max() > JOLT_STEP_UV)
+    return bool(
+        np.abs(filtered_uv).max() > JOLT_UV and np.abs(np.diff(raw_uv)).max() > JOLT_STEP_UV
+    )
 
 
 class SuppressionMeter:

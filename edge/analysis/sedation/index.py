@@ -1,0 +1,67 @@
+"""From each epoch's measurement to the index: trees, smoothing, suppression and holding."""
+
+from collections import deque
+from dataclasses import dataclass
+from statistics import fmean
+
+from edge.analysis.sedation.inputs import Context, epoch_inputs
+from edge.analysis.sedation.measure import FrontalEeg, Measurement
+from edge.analysis.sedation.trees import Trees
+
+SMOOTHING_S = 20
+HOLD_S = 30
+# Suppression takes the index over between these ratios, and then gives the ceiling times the
+# share of time that is not suppressed.
+TAKEOVER_RATIOS = (0.1, 0.4)
+SUPPRESSED_CEILING = 50.0
+
+
+@dataclass(frozen=True)
+class Depth:
+    """`t` is the end of the newest epoch behind these values."""
+
+    t: int
+    index: float
+    p_sedated: float
+    suppression_ratio: float
+
+
+class DepthEstimator:
+    def __init__(self, trees: Trees) -> None:
+        self._trees = trees
+        self._context = Context()
+        self._votes: deque[tuple[int, float, float]] = deque()
+        self._latest: Depth | None = None
+
+    def update(self, measurement: Measurement) -> Depth | None:
+        """Takes every epoch in turn. Through a passing artefact it repeats the last result."""
+        t, eeg = measurement.t, measurement.eeg
+        inputs = self._context.update(epoch_inputs(eeg))
+        while self._votes and self._votes[0][0] <= t - SMOOTHING_S:
+            self._votes.popleft()
+        if inputs is not None:
+            level, p_sedated = self._trees.predict(inputs[None])[0].tolist()
+            self._votes.append((t, 100 * level, p_sedated))
+        if eeg is not None:
+            self._latest = self._depth(t, eeg)
+        elif self._latest and (
+            not measurement.quality.is_passing_artefact or t - self._latest.t > HOLD_S
+        ):
+            self._latest = None
+        return self._latest
+
+    def _depth(self, t: int, eeg: FrontalEeg) -> Depth | None:
+        ratio = eeg.suppression_ratio
+        ceiling = SUPPRESSED_CEILING * (1 - ratio)
+        begins, ends = TAKEOVER_RATIOS
+        weight = _clip((max(ratio, eeg.recent_suppression_ratio) - begins) / (ends - begins))
+        if not self._votes:
+            return Depth(t, ceiling, 1.0, ratio) if weight else None
+        index = fmean(vote[1] for vote in self._votes)
+        p_sedated = fmean(vote[2] for vote in self._votes)
+        index -= weight * max(0.0, index - ceiling)
+        return Depth(t, 100 * _clip(index / 100), max(_clip(p_sedated), weight), ratio)
+
+
+def _clip(share: float) -> float:
+    return min(1.0, max(0.0, share))
