@@ -1,5 +1,6 @@
 """Sedation scores and their times, from a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -10,9 +11,16 @@ import numpy as np
 from edge.dsp.core import Float64
 from edge.errors import InputError
 from edge.sources.clock_times import seconds_since
-from edge.sources.table import Table, is_blank, read_table
+from edge.sources.table import Row, Table, is_blank, read_table
+from edge.sources.text import plain
 
 _RANGES = {"rass": (-5, 4), "moaas": (0, 5), "bis": (0, 100)}
+# Hospital charts export a score with its term (Sessler et al. 2002), as in "-3 Moderate sedation".
+_RASS_TERMS = re.compile(
+    r"(?i)(\+?4(?=\W+combative)|\+?3(?=\W+very)|\+?2(?=\W+agitated)|\+?1(?=\W+restless)"
+    r"|0(?=\W+alert)|-1(?=\W+drowsy)|-2(?=\W+light)|-3(?=\W+moderate)|-4(?=\W+deep)"
+    r"|-5(?=\W+un(a)?rous))"
+)
 _TIMES = ("time_s", "time_min", "time", "date")
 _SPELLINGS = {
     "time_s": ["time_sec", "time_secs", "time_seconds", "seconds", "t_s", "elapsed_s"],
@@ -33,6 +41,16 @@ class Assessments:
     times_s: Float64
     scores: Float64
     notices: list[str] = field(default_factory=list)
+
+
+def _without_words(row: Row) -> Row:
+    cells = dict(row.cells)
+    if termed := _RASS_TERMS.match(plain(cells.get("rass", ""))):
+        cells["rass"] = termed[0]
+    for column, unit in (("time_s", "s|secs?"), ("time_min", "mins?")):
+        if column in cells:
+            cells[column] = re.sub(rf"(?<=\d)\s?({unit})$", "", cells[column])
+    return replace(row, cells=cells)
 
 
 def _scores(table: Table, scale: str) -> list[float]:
@@ -78,7 +96,7 @@ def read_assessments(
     else:
         raise InputError(f"{path} holds no {' or '.join(scales)} score. Add a row for each.")
     blank = [row.line for row in table.rows if is_blank(row.cells[scale])]
-    table = replace(table, rows=scored)
+    table = replace(table, rows=[_without_words(row) for row in scored])
     scores = _scores(table, scale)
     times_s, notices = _times_s(table, start)
     pairs = [pair for pair in dict.fromkeys(zip(times_s, scores, strict=True)) if pair[0] >= 0]

@@ -25,7 +25,6 @@ RAIL_SHARE = 0.998
 MAX_JITTER_S = 0.6  # of arrival times, which come in half-second bursts
 MAX_STALL_S = 5.0  # a computer may pause this long and lose nothing
 
-_ULTRACORTEX = "Fp1,Fp2,C3,C4,P7,P8,O1,O2,F7,F8,F3,F4,T7,T8,P3,P4".split(",")  # noqa: SIM905
 _ADS1299_UV = tuple(4.5e6 / gain for gain in (24, 12, 8, 6, 4, 2, 1))
 _SD_ROW = re.compile(r"([0-9A-F]{2})((?:,[0-9A-F]{6}){16}|(?:,[0-9A-F]{6}){8})(,[0-9A-F]{4})*,?")
 _SD_NOTICE = "An SD-card file states no rate. 250 Hz is assumed; give --rate if it was another."
@@ -40,10 +39,23 @@ class Board:
     rate_hz: float
     full_scales_uv: tuple[float, ...] = ()
     counts_samples: bool = True
+    usual_names: str = ""
 
 
-_CYTON = Board("Cyton", 8, 250.0, _ADS1299_UV)
-_DAISY = Board("Cyton with Daisy", 16, 125.0, _ADS1299_UV)
+_CYTON = Board("Cyton", 8, 250.0, _ADS1299_UV, usual_names="Fp1,Fp2,C3,C4,P7,P8,O1,O2")
+_DAISY = Board(
+    "Cyton with Daisy",
+    16,
+    125.0,
+    _ADS1299_UV,
+    usual_names=f"{_CYTON.usual_names},F7,F8,F3,F4,T7,T8,P3,P4",
+)
+_SYNTHETIC = Board(
+    "synthetic board, so the signals are simulated",
+    16,
+    250.0,
+    usual_names="Fz,C3,Cz,C4,Pz,PO7,Oz,PO8,F5,F7,F3,F1,F2,F4,F6,F8",
+)
 _GANGLION = Board("Ganglion", 4, 200.0, (1.2e6 / 1.5 / 51,), counts_samples=False)
 _FREEEEG32 = Board("FreeEEG32", 32, 512.0, (2.5e6 / 8,))
 _BY_CHANNELS = {board.n_channels: board for board in (_CYTON, _DAISY, _GANGLION)}
@@ -83,11 +95,10 @@ def _channels(board: Board, channel_list: str | None) -> tuple[list[Channel], li
     channels = [Channel(f"Channel {number + 1}") for number in range(board.n_channels)]
     if channel_list is not None:
         return rename(channels, channel_list), []
-    if board.full_scales_uv != _ADS1299_UV:
+    if not board.usual_names:
         return channels, []
-    names = _ULTRACORTEX[: board.n_channels]
-    return parse_labels(names), [
-        f"The file names no electrodes. OpenBCI's usual {','.join(names)} are assumed; "
+    return parse_labels(board.usual_names.split(",")), [
+        f"The file names no electrodes. The board's usual {board.usual_names} are assumed; "
         "give --channels if they were placed otherwise."
     ]
 
@@ -105,12 +116,17 @@ def _recording(
     channels, notices = _channels(board, channel_list)
     check_rate(rate_hz or board.rate_hz)
     first = next(real_rows(), np.empty((0, 3)))
+    step = _counter_step(first[:, 1]) if board.counts_samples else None
     if rate_hz is None:
         _check_clock(path, first, board.rate_hz)
+        if step == 2 and board.rate_hz == _CYTON.rate_hz and np.isnan(first[:, 2]).all():
+            raise InputError(
+                f"{path} should be at 250 Hz, but it holds every second frame, as a Daisy sends "
+                "them at 125 Hz. Give the true rate with --rate."
+            )
     elif rate_hz != board.rate_hz:
         notices.append(f"The file is read at {rate_hz:g} Hz as asked, not {board.rate_hz:g} Hz.")
     rate_hz = rate_hz or board.rate_hz
-    step = _counter_step(first[:, 1]) if board.counts_samples else None
     count_lost = partial(_count_lost, step, rate_hz)
     timeline = Timeline(path, real_rows, np.ones(board.n_channels), rate_hz, count_lost)
     survey = timeline.survey()
@@ -219,6 +235,9 @@ def read_brainflow(
             f"{head.path} looks like BrainFlow's, but from none of: {known}. Add a first row "
             "that names the columns, with electrode names and 'timestamp' among them."
         )
+    # Both have 32 columns. Where a Daisy has its frame's last byte, the other has a gyroscope.
+    if board is _DAISY and any((parse_number(c, head.point) or 0) % 1 for c in head.column(20)):
+        board = _SYNTHETIC
     rows = _rows(head, board.n_channels, time)
     recording = _recording(head.path, board, rows, channel_list, rate_hz)
     start, zone_notices = start_from_unix(_unix_s(head, time) or 0.0)

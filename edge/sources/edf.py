@@ -10,23 +10,30 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from edge.channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, parse_labels, rename
+from edge.channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, moved, parse_labels, rename
 from edge.dsp.core import Float64
 from edge.errors import InputError
+from edge.sources import edf_time
 from edge.sources.blocks import resample, stack, tidy
 from edge.sources.edf_layout import MAX_DURATION_S, Layout, damaged, read_layout
-from edge.sources.edf_time import first_onset_s, onsets_s, skips_s, start_of
-from edge.sources.scale import microvolts_per
+from edge.sources.scale import NO_UNIT_NOTICE, microvolts_per
 from edge.sources.stream import Block, Gap, Recording
 
 RAIL_MARGIN = 0.001  # of the physical range; covers rounding and the resampler's ripple
 
+_NO_UNIT = {"", "-", "?", "n/a", "na", "none", "unknown"}
+
 Signal = edfio.EdfSignal | edfio.BdfSignal
+Spans = list[tuple[float, float]]
+
+
+def _has_unit(signal: Signal) -> bool:
+    return signal.physical_dimension.strip().lower() not in _NO_UNIT
 
 
 def _scale(signal: Signal) -> float:
     """Microvolts per unit, or 0 if the signal is no voltage."""
-    return microvolts_per(signal.physical_dimension.strip() or "uV") or 0.0
+    return (microvolts_per(signal.physical_dimension) or 0.0) if _has_unit(signal) else 1.0
 
 
 def _fault(signal: Signal) -> str | None:
@@ -45,13 +52,13 @@ def _rails_uv(signal: Signal) -> tuple[float, float]:
     low, high = sorted(signal.physical_range)
     least, most = sorted(signal.digital_range)
     n_bits = 24 if isinstance(signal, edfio.BdfSignal) else 16
+    step = (signal.physical_max - signal.physical_min) / (signal.digital_max - signal.digital_min)
     if ((signal.digital < least - 1) | (signal.digital > most + 1)).any():
-        step = (signal.physical_max - signal.physical_min) / (
-            signal.digital_max - signal.digital_min
-        )
         limits = -(2 ** (n_bits - 1)), 2 ** (n_bits - 1) - 1
         low, high = sorted(signal.physical_min + step * (n - signal.digital_min) for n in limits)
-    margin = RAIL_MARGIN * (high - low)
+    # A lopsided range was fitted to the data. After one large spike, good EEG lies at its edge.
+    is_converters = abs(low + high) < 0.01 * (high - low)
+    margin = RAIL_MARGIN * (high - low) if is_converters else abs(step) / 2
     return _scale(signal) * (low + margin), _scale(signal) * (high - margin)
 
 
@@ -60,23 +67,26 @@ def _choose_rows(
 ) -> tuple[dict[float, list[int]], list[str]]:
     """The EEG and ECG signals by rate, the EEG's commonest rate first, and notices."""
     placed = [row for row, channel in enumerate(channels) if channel.electrode]
-    candidates = placed or [row for row, channel in enumerate(channels) if channel.may_be_eeg]
+    unplaced = [row for row, channel in enumerate(channels) if channel.may_be_eeg]
+    candidates = placed or [r for r in unplaced if "EEG" in channels[r].label.upper()] or unplaced
     faults = {row: fault for row in candidates if (fault := _fault(signals[row]))}
     eeg = [row for row in candidates if row not in faults]
     if not placed:
-        eeg = [row for row in eeg if signals[row].physical_dimension] or eeg
+        eeg = [row for row in eeg if _has_unit(signals[row])] or eeg
     if not eeg:
         reasons = [f"{signals[row].label!r}: {fault}" for row, fault in faults.items()]
         found = "; ".join(reasons[:3] or [repr(channel.label) for channel in channels[:8]])
         raise InputError(
-            f"{path} holds no usable EEG channel ({found or 'only annotations'}). "
+            f"{path} holds no usable EEG channel ({found}). "
             "Export the EEG again, or name its channels with --channels."
         )
     counts = Counter(signals[row].sampling_frequency for row in eeg)
     if not placed and len(eeg) > 1 and (len(counts) > 1 or len(eeg) < len(signals)):
+        labels = [channels[row].label for row in eeg]
         raise InputError(
-            f"{path}: no channel is named for an electrode position. "
-            f"Name all {len(signals)} in order with --channels, such as Fp1,Fp2,F7,F8,-."
+            f"{path}: no channel is named for an electrode position (found "
+            f"{', '.join(labels[:4])}{', ...' * (len(labels) > 4)}). Pick some with --channels, "
+            f"such as '{labels[0]}=Fp1,{labels[1]}=Fp2', or name all {len(signals)} in order."
         )
     rate_hz = max(counts, key=lambda rate: (counts[rate], rate))
     ecg = [row for row, c in enumerate(channels) if c.is_ecg and not _fault(signals[row])]
@@ -88,8 +98,8 @@ def _choose_rows(
     ]
     if len(counts) > 1:
         notices.append(f"The EEG channels differ in rate. All are brought to {rate_hz:g} Hz.")
-    if any(not signals[row].physical_dimension for row in eeg):
-        notices.append("The file states no unit. Microvolts are assumed.")
+    if not all(_has_unit(signals[row]) for row in eeg):
+        notices.append(NO_UNIT_NOTICE)
     return groups, notices
 
 
@@ -108,19 +118,16 @@ def _outside(samples_uv: Float64, first: int, skips: list[tuple[int, int]]) -> I
     yield samples_uv[:, position - first :]
 
 
-def _blocks(layout: Layout, rows: list[int], rate_hz: float) -> Iterator[Block]:
-    zero_s = first_onset_s(layout)
+def _blocks(layout: Layout, skips_s: Spans, rows: list[int], rate_hz: float) -> Iterator[Block]:
+    zero_s = edf_time.first_onset_s(layout)
     position = 0
-    skips: list[tuple[int, int]] = []
+    # Rounded apart, since writers round the onset and the duration apart.
+    skips = [(start := round(s * rate_hz), start + round(d * rate_hz)) for s, d in skips_s]
+    heapq.heapify(skips)
     for records in layout.chunks():
         signals = layout.parse(records).signals
         samples_uv = np.array([signals[row].data * _scale(signals[row]) for row in rows])
-        for onset_s, duration_s in skips_s(layout, records):
-            start, stop = (round((onset_s + s - zero_s) * rate_hz) for s in (0, duration_s))
-            if max(start, 0) < min(stop, position):
-                raise damaged(layout.path, f"the gap at {onset_s:g} s is marked only after it")
-            heapq.heappush(skips, (start, stop))
-        stated_s = onsets_s(layout, records) if layout.is_discontinuous else [None]
+        stated_s = edf_time.onsets_s(layout, records) if layout.is_discontinuous else [None]
         for record_s, part_uv in zip(stated_s, np.hsplit(samples_uv, len(stated_s)), strict=True):
             if record_s is not None:
                 gap_s = record_s - zero_s - position / rate_hz
@@ -134,34 +141,24 @@ def _blocks(layout: Layout, rows: list[int], rate_hz: float) -> Iterator[Block]:
             position += part_uv.shape[1]
 
 
-def _at_one_rate(layout: Layout, groups: dict[float, list[int]]) -> Iterator[Block]:
+def _at_one_rate(layout: Layout, skips_s: Spans, groups: dict[float, list[int]]) -> Iterator[Block]:
     (rate_hz, rows), *others = groups.items()
-    blocks = _blocks(layout, rows, rate_hz)
+    blocks = _blocks(layout, skips_s, rows, rate_hz)
     for other_hz, other_rows in others:
-        resampled = resample(_blocks(layout, other_rows, other_hz), other_hz, rate_hz)
+        resampled = resample(_blocks(layout, skips_s, other_rows, other_hz), other_hz, rate_hz)
         blocks = stack(blocks, resampled, len(other_rows))
     order = np.argsort([row for group in groups.values() for row in group])
     return tidy(block if isinstance(block, Gap) else block[order] for block in blocks)
 
 
-def _duration_s(layout: Layout) -> float:
-    if not layout.is_discontinuous:
-        return layout.n_records * layout.record_s
-    first_s, last_s = onsets_s(layout, layout.record(0) + layout.record(layout.n_records - 1))
-    if not 0 <= last_s - first_s <= MAX_DURATION_S:
-        raise damaged(layout.path, f"its clock runs from {first_s:g} s to {last_s:g} s")
-    return last_s - first_s + layout.record_s
-
-
 def read_edf(path: Path, channel_list: str | None = None) -> Recording:
     """`channel_list` names every signal of the file in order, annotations aside."""
-    layout = read_layout(path)
+    layout = edf_time.with_true_continuity(read_layout(path))
     try:
         with warnings.catch_warnings(action="error"):
             signals = list[Signal](layout.parse(next(layout.chunks())).signals)
-            channels = parse_labels([signal.label for signal in signals])
-            if channel_list is not None:
-                channels = rename(channels, channel_list)
+            labelled = parse_labels([signal.label for signal in signals])
+            channels = labelled if channel_list is None else rename(labelled, channel_list)
             groups, notices = _choose_rows(path, signals, channels)
             rows = sorted(row for group in groups.values() for row in group)
             chosen = [replace(channels[row], rails_uv=_rails_uv(signals[row])) for row in rows]
@@ -169,11 +166,12 @@ def read_edf(path: Path, channel_list: str | None = None) -> Recording:
         raise
     except (ValueError, ArithmeticError, Warning) as error:
         raise damaged(path, f"a header field cannot be read ({error})") from error
+    skips_s = edf_time.skips_s(layout)
     return Recording(
         channels=chosen,
         rate_hz=next(iter(groups)),
-        duration_s=_duration_s(layout),
-        blocks=lambda: _at_one_rate(layout, groups),
-        start=start_of(layout),
-        notices=layout.notices + notices,
+        duration_s=edf_time.duration_s(layout),
+        blocks=lambda: _at_one_rate(layout, skips_s, groups),
+        start=edf_time.start_of(layout),
+        notices=layout.notices + moved(labelled, channels) + notices,
     )

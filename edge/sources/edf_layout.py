@@ -35,7 +35,7 @@ class Layout:
     is_discontinuous: bool
     notices: list[str]
 
-    def parse(self, records: bytes = b"") -> edfio.Edf | edfio.Bdf:
+    def parse(self, records: bytes) -> edfio.Edf | edfio.Bdf:
         header = bytearray(self.header)
         header[_RECORD_COUNT] = b"%-8d" % (len(records) // self.record_bytes)
         read = edfio.read_bdf if self.is_bdf else edfio.read_edf
@@ -89,12 +89,13 @@ def read_layout(path: Path) -> Layout:
 
     with path.open("rb") as file:
         header = file.read(_FIELD_BYTES)
+        if len(header) < _FIELD_BYTES:
+            raise damaged(path, "it ends inside its header")
         n_signals = int(number(header[252:256], "number of signals", 1, MAX_SIGNALS))
         header = _mended(header + file.read(_FIELD_BYTES * n_signals), n_signals)
     if len(header) < _FIELD_BYTES * (n_signals + 1):
         raise damaged(path, "it ends inside its header")
     number(header[184:192], "header size", len(header), len(header))
-    record_s = number(header[_RECORD_LENGTH], "record length in seconds", 1e-6, 1e6)
     is_bdf = header[0] == 0xFF
 
     is_discontinuous = header[195:197] == b"+D"
@@ -106,6 +107,9 @@ def read_layout(path: Path) -> Layout:
         if label[1:15] == b"DF Annotations":
             annotations.append(slice(record_bytes, record_bytes + size))
         record_bytes += size
+    if len(annotations) == n_signals:
+        raise InputError(f"{path} holds only annotations. Give the file that holds the signals.")
+    record_s = number(header[_RECORD_LENGTH], "record length in seconds", 1e-6, 1e6)
     if record_bytes > MAX_RECORD_BYTES:
         raise damaged(path, f"its header claims records of {record_bytes // 2**20} MB")
     if is_discontinuous and not annotations:

@@ -2,11 +2,11 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from edge.sources.clock_times import MONTHS, UNKNOWN_DATE, is_placeholder
-from edge.sources.edf_layout import Layout, damaged
+from edge.sources.edf_layout import MAX_DURATION_S, Layout, damaged
 
 SKIP_TEXT = b"BAD_ACQ_SKIP"
 
@@ -34,17 +34,43 @@ def first_onset_s(layout: Layout) -> float:
     return (_onset_s(layout, layout.record(0)) if layout.annotations else None) or 0.0
 
 
-def skips_s(layout: Layout, records: bytes) -> Iterator[tuple[float, float]]:
-    """The onset and duration of each `SKIP_TEXT` annotation in `records`."""
-    if SKIP_TEXT not in records:
-        return
-    for start in range(0, len(records), layout.record_bytes):
-        record = records[start : start + layout.record_bytes]
-        for field in layout.annotations:
-            for entry in record[field].rstrip(b"\0").split(b"\0"):
-                timing, *texts = entry.split(b"\x14")
-                if SKIP_TEXT in texts and (span := _SPAN.fullmatch(timing)):
-                    yield float(span[1]), float(span[2])
+def with_true_continuity(layout: Layout) -> Layout:
+    """Some programs mark a file continuous although its records' own times show gaps."""
+    if layout.is_discontinuous or not layout.annotations:
+        return layout
+    last_s = _onset_s(layout, layout.record(layout.n_records - 1)) or 0.0
+    expected_s = (layout.n_records - 1) * layout.record_s
+    # The header has eight characters for the record's length, so it may be rounded.
+    if last_s - first_onset_s(layout) - expected_s < 0.5 + 1e-4 * expected_s:
+        return layout
+    notice = "The header says that there are no gaps, but the records' times show some."
+    return replace(layout, is_discontinuous=True, notices=[*layout.notices, notice])
+
+
+def duration_s(layout: Layout) -> float:
+    if not layout.is_discontinuous:
+        return layout.n_records * layout.record_s
+    first_s, last_s = onsets_s(layout, layout.record(0) + layout.record(layout.n_records - 1))
+    if not 0 <= last_s - first_s <= MAX_DURATION_S:
+        raise damaged(layout.path, f"its clock runs from {first_s:g} s to {last_s:g} s")
+    return last_s - first_s + layout.record_s
+
+
+def skips_s(layout: Layout) -> list[tuple[float, float]]:
+    """The onset after the first sample, and the duration, of each `SKIP_TEXT` annotation.
+
+    Any record may hold an annotation, however late, so the whole file is searched.
+    """
+    zero_s, spans = first_onset_s(layout), set()
+    for records in layout.chunks() if layout.annotations else ():
+        for start in range(0, len(records) if SKIP_TEXT in records else 0, layout.record_bytes):
+            record = records[start : start + layout.record_bytes]
+            for field in layout.annotations:
+                for entry in record[field].rstrip(b"\0").split(b"\0"):
+                    timing, *texts = entry.split(b"\x14")
+                    if SKIP_TEXT in texts and (span := _SPAN.fullmatch(timing)):
+                        spans.add((float(span[1]) - zero_s, float(span[2])))
+    return sorted(spans)
 
 
 def _date(header: str) -> date:

@@ -9,6 +9,7 @@ from edge.errors import InputError
 from edge.sources import board_text
 from edge.sources.edf import read_edf
 from edge.sources.edf_layout import looks_like_edf
+from edge.sources.foreign import START_BYTES, refuse_foreign
 from edge.sources.parts import Part, group_parts, has_sedline_labels, join
 from edge.sources.plain_csv import read_csv
 from edge.sources.sample_rows import first_lines, read_head
@@ -29,16 +30,13 @@ def _read_text(path: Path, channel_list: str | None, rate_hz: float | None) -> R
     return read_csv(head, channel_list, rate_hz)
 
 
-def _at_rate(recording: Recording, rate_hz: float | None) -> Recording:
-    if rate_hz is None or rate_hz == recording.rate_hz:
-        return recording
-    notice = f"The file says {recording.rate_hz:g} Hz. It is read at {rate_hz:g} Hz, as asked."
-    return replace(
-        recording,
-        rate_hz=rate_hz,
-        duration_s=recording.duration_s * recording.rate_hz / rate_hz,
-        notices=[*recording.notices, notice],
-    )
+def _check_stated_rate(path: Path, stated_hz: float, rate_hz: float | None) -> None:
+    """An EDF header is surer than an option that may be meant for another file, or to resample."""
+    if rate_hz is not None and abs(rate_hz - stated_hz) > 0.005 * stated_hz:
+        raise InputError(
+            f"{path} states a rate of {stated_hz:g} Hz, not {rate_hz:g} Hz. "
+            "Leave out --rate, which is for text files."
+        )
 
 
 def _open(path: Path, channel_list: str | None, rate_hz: float | None) -> Part:
@@ -46,22 +44,23 @@ def _open(path: Path, channel_list: str | None, rate_hz: float | None) -> Part:
         check_rate(rate_hz)
     with reading(path):
         with path.open("rb") as file:
-            start = file.read(512)
+            start = file.read(START_BYTES)
         if not start:
             raise InputError(f"{path} is empty. Copy or export the recording again.")
         if looks_like_edf(start):
             part = Part(path, read_edf(path, channel_list), start[8:88], has_sedline_labels(start))
+            _check_stated_rate(path, part.recording.rate_hz, rate_hz)
         else:
+            refuse_foreign(path, start)
             part = Part(path, _read_text(path, channel_list, rate_hz))
-    recording = _at_rate(part.recording, rate_hz)
-    check_scale(path, recording)
-    return replace(part, recording=recording)
+    check_scale(path, part.recording)
+    return part
 
 
 def open_recording(
     path: Path | str, channel_list: str | None = None, rate_hz: float | None = None
 ) -> Recording:
-    """`channel_list` and `rate_hz` overrule what the file says."""
+    """`channel_list` overrules what the file says, and so does `rate_hz` for a text file."""
     return _open(Path(path), channel_list, rate_hz).recording
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -51,7 +52,9 @@ def _cell(row: Row, column: str) -> str:
 def _file(table: Table, row: Row, column: str, name: str) -> Path:
     if not name:
         raise table.error(row, f"the {column} file is not given. Add it, or remove the row.")
-    for spelling in (name, name.replace("\\", "/")):
+    # Windows writes backslashes, and macOS writes accents as letters of their own.
+    forms = [unicodedata.normalize(form, name.replace("\\", "/")) for form in ("NFC", "NFD")]
+    for spelling in (name, *forms):
         path = table.path.parent / spelling
         if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a very long name)
             return path
@@ -64,7 +67,9 @@ def _entry(table: Table, row: Row, age: float | None, rate_hz: float | None) -> 
     recording = _file(table, row, "recording", row.cells["recording"])
     beside = str(recording.with_suffix(".csv").absolute())
     assessments = _file(table, row, "assessments", row.cells.get("assessments", beside))
-    patient = " ".join(plain(row.cells.get("patient", recording.stem)).split())
+    patient = " ".join(
+        unicodedata.normalize("NFC", row.cells.get("patient", recording.stem)).split()
+    )
     if not patient:
         raise table.error(row, "the patient is not given. Name one in every row.")
     if age is not None and not 0 <= age <= MAX_AGE:
@@ -98,7 +103,7 @@ def _read_manifest(path: Path) -> list[CohortEntry]:
         if line != row.line:
             raise table.error(row, f"{entry.recording.name} is on line {line} too. List it once.")
         # P01 and p01 must not fall on both sides of a split by patient.
-        patient = patients.setdefault(entry.patient.casefold(), entry.patient)
+        patient = patients.setdefault(plain(entry.patient).casefold(), entry.patient)
         entries.append(replace(entry, patient=patient))
     if not entries:
         raise InputError(f"{path} lists no recording. Add a row for each.")

@@ -15,6 +15,7 @@ from edge.sources.stream import Block, Gap, Recording
 
 SEAM_S = 2.0
 SEDLINE_GAP_S = 600.0  # shorter than a theatre takes to change patients
+UNDATED_GAP_S = 60.0  # where only the time of day shows that one file follows another
 SEDLINE_OVERLAP_S = 120.0
 # The epoch and the share of clipped samples by which signal quality calls a channel railed.
 EPOCH_S, RAILED_SHARE = 4.0, 0.05
@@ -36,7 +37,7 @@ class Part:
     @property
     def origin(self) -> object:
         """Equal for the parts of a case."""
-        if self.recording.start is None or is_placeholder(self.start):
+        if self.recording.start is None or (is_placeholder(self.start) and not self.is_sedline):
             return self.path
         labels = tuple(channel.label for channel in self.recording.channels)
         return self.path.absolute().parent, self.patient, labels, self.is_sedline
@@ -60,7 +61,7 @@ def _chains(parts: list[Part]) -> list[list[Part]]:
     def follows(earlier: Part, later: Part) -> bool:
         gap_s = earlier.gap_s(later)
         if earlier.is_sedline and is_one_monitor:
-            return gap_s <= SEDLINE_GAP_S
+            return gap_s <= (UNDATED_GAP_S if is_placeholder(earlier.start) else SEDLINE_GAP_S)
         return abs(gap_s) <= min(SEAM_S, earlier.max_overlap_s(later))
 
     chains: list[list[Part]] = []

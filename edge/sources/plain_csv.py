@@ -8,22 +8,25 @@ from functools import partial
 
 import numpy as np
 
-from edge.channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, check_rate, parse_labels, rename
+from edge.channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, moved, parse_labels, rename
 from edge.dsp.core import Float64
 from edge.errors import InputError
 from edge.sources.clock_times import clock_seconds, start_from_clock, start_from_unix
 from edge.sources.sample_clock import MAX_BURST_S, Timeline, overlapping, steps_s
 from edge.sources.sample_rows import Columns, Head, Rows, is_number, split
-from edge.sources.scale import microvolts_per
+from edge.sources.scale import NO_UNIT_NOTICE, microvolts_per
 from edge.sources.stream import Recording
 from edge.sources.table import column_key, parse_number
 
-_TIME = re.compile(r"(t|times?|timestamps?|elapsed(?:time)?|datetime|clock|)(?:in)?([a-z]*)")
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
     **dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3),
     **{"us": 1e-6, "ns": 1e-9},
 }
+_TIME = re.compile(
+    rf"(timestamps?|elapsed(?:time)?|datetime|clock|time|t|)(?:in)?({'|'.join(_SECONDS)}|)"
+)
+_NOT_VOLTS = re.compile(r"(?i)[\s_(\[](counts?|adc|adu|lsb|bits|a\.?u\.?|z-?score)[\])]?$")
 _INDEX = re.compile(r"(sample|row)?s?(index|idx|number|no|n|count|counter)?|unnamed0")
 
 
@@ -68,7 +71,7 @@ def _find_time(head: Head, headings: list[str]) -> tuple[int | None, float | Non
             return index, 1.0
     for index, heading in enumerate(headings):
         match = _TIME.fullmatch(column_key(heading).replace("\u03bc", "u"))
-        if match and head.column(index) and (match[2] in _SECONDS if match[2] else match[1]):
+        if match and head.column(index) and (match[1] or match[2]):
             return index, _SECONDS.get(match[2])
     if not headings and head.width > 1:
         steps = np.diff([parse_number(cell, head.point) or 0.0 for cell in head.column(0)])
@@ -141,8 +144,8 @@ def _timed_rows(columns: Columns) -> Iterator[Float64]:
 
 def _choose_channels(
     head: Head, headings: list[str], time: int | None, channel_list: str | None
-) -> tuple[dict[int, Channel], list[float | None]]:
-    """The EEG and ECG by column, and each one's stated microvolts per unit."""
+) -> tuple[dict[int, Channel], list[float | None], list[str]]:
+    """The EEG and ECG by column, each one's stated microvolts per unit, and notices."""
     headings = headings or [f"Column {index + 1}" for index in range(head.width)]
     columns = {
         index: _label_and_scale(heading)
@@ -151,9 +154,8 @@ def _choose_channels(
         and not _INDEX.fullmatch(column_key(heading))
         and (any(map(is_number, head.column(index))) or parse_labels([heading])[0].electrode)
     }
-    channels = parse_labels([label for label, _ in columns.values()])
-    if channel_list is not None:
-        channels = rename(channels, channel_list)
+    labelled = parse_labels([label for label, _ in columns.values()])
+    channels = labelled if channel_list is None else rename(labelled, channel_list)
     has_places = any(channel.electrode for channel in channels)
     chosen = {
         index: channel
@@ -165,39 +167,63 @@ def _choose_channels(
             f"{head.path} has no column of EEG (found {', '.join(headings[:8])[:200]}). "
             "Name each channel's column for its electrode, such as Fp1."
         )
-    return chosen, [columns[index][1] for index in chosen]
+    for index, channel in chosen.items():
+        if channel.may_be_eeg and _NOT_VOLTS.search(headings[index]):
+            raise InputError(
+                f"{head.path}: {headings[index][:40]!r} is not a voltage. Convert it to microvolts."
+            )
+    return chosen, [columns[index][1] for index in chosen], moved(labelled, channels)
+
+
+def _choose_rate(
+    head: Head, timed_hz: float | None, asked_hz: float | None
+) -> tuple[float, list[str]]:
+    """The rate asked for, else the one in a title, else the time column's; and notices."""
+    stated_hz = head.stated(r"(?:sampl\w+[ _](?:rate|frequency)|\bfs|\bsfreq|\bsrate)")
+    own_hz = stated_hz or timed_hz
+    if asked_hz:
+        notice = f"The file is read at {asked_hz:g} Hz as asked, not {own_hz or 0:g} Hz."
+        return asked_hz, [notice] if own_hz and abs(own_hz / asked_hz - 1) > 0.005 else []
+    if not own_hz:
+        raise InputError(
+            f"{head.path} states no sample rate. Give it with --rate, or add a time_s column."
+        )
+    if timed_hz and abs(timed_hz / own_hz - 1) > 0.1:
+        raise InputError(
+            f"{head.path} states {own_hz:g} Hz, but its time column gives {timed_hz:g} Hz. "
+            "Give the true rate with --rate."
+        )
+    if not MIN_RATE_HZ <= own_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"{head.path} has {own_hz:g} rows a second, and {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz "
+            "can be analysed. If that is not its rate, give the true one with --rate."
+        )
+    return own_hz, [] if stated_hz else [f"The time column gives a rate of {own_hz:g} Hz."]
 
 
 def read_csv(head: Head, channel_list: str | None, rate_hz: float | None) -> Recording:
-    """`rate_hz` is used if the file gives no rate. `channel_list` leaves out time and index."""
+    """`channel_list` leaves out the columns of time and of row numbers."""
     headings = _headings(head)
     time, unit_s = _find_time(head, headings)
-    channels, scales = _choose_channels(head, headings, time, channel_list)
+    channels, scales, notices = _choose_channels(head, headings, time, channel_list)
     is_clock = time is not None and not is_number(head.column(time)[0])
     columns = Columns(head, list(channels), len(headings) or head.width)
     rows: Rows = columns.rows
-    clock, notices = None, []
+    clock = None
     if time is not None:
         columns = replace(columns, indices=[time, *channels], clock=time if is_clock else None)
         rows = partial(_timed_rows, columns)
         clock = _read_clock(head, rows)
     if clock and not unit_s:
         unit_s = _unit_s(clock)
-    own_hz = head.stated(r"(?:sampl\w+ (?:rate|frequency)|\bfs)")
-    if clock and unit_s and not own_hz:
-        own_hz = _rate_hz(clock, unit_s)
-        notices.append(f"The time column gives a rate of {own_hz:g} Hz.")
-    if rate_hz and not (own_hz and MIN_RATE_HZ <= own_hz <= MAX_RATE_HZ):
-        own_hz, notices = rate_hz, []
-    if own_hz is None:
-        raise InputError(
-            f"{head.path} states no sample rate. Give it with --rate, or add a time_s column."
-        )
-    check_rate(own_hz)
+    timed_hz = _rate_hz(clock, unit_s) if clock and unit_s else None
+    own_hz, rate_notices = _choose_rate(head, timed_hz, rate_hz)
+    notices += rate_notices
     if None in scales:
-        notices.append("The file states no unit. Microvolts are assumed.")
+        notices.append(NO_UNIT_NOTICE)
     start: datetime | None = None
-    if clock and is_clock:
+    is_utc = time is not None and re.search(r"(Z|UTC|\+00:?00)$", head.column(time)[0])
+    if clock and is_clock and not is_utc:
         start = start_from_clock(clock.first)
     elif clock and unit_s and 1e9 < clock.first * unit_s < 4e9:
         start, zone_notices = start_from_unix(clock.first * unit_s)

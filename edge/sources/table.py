@@ -131,6 +131,8 @@ def read_table(
     """`spellings` lists each column's other names. One of each `required` group must be there."""
     names = {column_key(s): name for name, others in spellings.items() for s in (name, *others)}
     lines = read_text(path).split("\n", MAX_TITLE_LINES)
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{path} is empty. Save or export it again.")
     index, separator = _find_header(lines[:MAX_TITLE_LINES], names, required)
     (line, headings), *body = _split(path, "\n".join(lines[index:]), separator, index)
     found = [names.get(column_key(heading)) for heading in headings]

@@ -62,23 +62,30 @@ def find_encoding(path: Path, start: bytes) -> str:
         return "utf-16-le"
     if start[:40:2].count(0) > len(start[:40]) / 4 > start[1:40:2].count(0):
         return "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # One stray byte does not turn UTF-8 into a code page.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    n_bad = text.count("\ufffd") - start.count("\ufffd".encode())
+    n_good = len(text) - len(text.encode("ascii", "ignore")) - n_bad
+    return "cp1252" if n_bad > n_good else "utf-8"
 
 
-def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """The file's text, with every line ending in a plain newline."""
+def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES, is_shown: bool = False) -> str:
+    """The file's text, with plain newlines. Text that `is_shown` to people must not be garbled."""
     with reading(path), path.open("rb") as file:
         content = file.read(max_bytes + 1)
     if len(content) > max_bytes:
         raise InputError(f"{path} is over {max_bytes // 1024} kB. Check that it is the right file.")
-    text = content.decode(find_encoding(path, content), errors="replace").rstrip("\0\x1a")
+    encoding = find_encoding(path, content)
+    text = content.decode(encoding, errors="replace").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Check the path, or save it as UTF-8 text.")
-    return re.sub(r"\r+\n|[\r\u2028\u2029]", "\n", text).lstrip("\ufeff")
+    text = re.sub(r"\r+\n|[\r\u2028\u2029]", "\n", text).lstrip("\ufeff")
+    # Western words have few accents in a row, and other alphabets in their code pages have many.
+    garbled = r"[^\0-\x7f]{4}|\ufffd" if encoding == "cp1252" else r"\ufffd"
+    for number, line in enumerate(text.split("\n") if is_shown else (), 1):
+        if re.search(garbled, line) and not line.lstrip().startswith("#"):
+            raise InputError(f"{path}, line {number}: its encoding is unclear. Save it as UTF-8.")
+    return text
 
 
 def plain(text: str) -> str:
@@ -105,7 +112,7 @@ def _as_toml(match: re.Match[str]) -> str:
 def read_toml(path: Path | str) -> dict[str, Any]:
     """TOML, forgiving what a word processor or a European keyboard does to it outside strings."""
     path = Path(path)
-    text = read_text(path, MAX_TOML_BYTES)
+    text = read_text(path, MAX_TOML_BYTES, is_shown=True)
     try:
         return tomllib.loads(_TOML_TEXT.sub(_as_toml, text) + "\n")
     except (ValueError, RecursionError) as error:
