@@ -152,8 +152,9 @@ def _rows(head: Head, n_channels: int, time: int | None, is_clock: bool = False)
 
     def rows() -> Iterator[Float64]:
         for table in columns.rows():
-            times = table[:, 2]
-            table[:, 2] = np.where(times > 1e11, times / 1000, times) if time else np.nan
+            times_s = np.where(table[:, 2] > 1e11, table[:, 2] / 1000, table[:, 2])
+            is_whole = is_clock | ((times_s > 1e9) & (times_s < 4e9))  # a torn stamp is smaller
+            table[:, 2] = np.where(is_whole, times_s, np.nan) if time else np.nan
             yield table
 
     return rows

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -81,7 +82,7 @@ def is_number(cell: str) -> bool:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' "')[:1] in "%#" and not line.startswith("#N/A")
+    return re.match(r'[ "]*(%|#(?!N/A))| *$', line) is not None
 
 
 def _share_of_values(line: str, separator: str) -> float:
@@ -110,13 +111,15 @@ class Head:
     separator: str
     cells: list[list[str]]
 
-    @property
+    @cached_property
     def width(self) -> int:
         widths = sorted(map(len, self.cells))
         return widths[len(widths) // 2]
 
-    @property
+    @cached_property
     def point(self) -> str:
+        if not any("," in cell for row in self.cells for cell in row):
+            return "."
         numbers = [cell for row in self.cells for cell in row if is_number(cell)]
         n_commas = sum(cell.rfind(",") > cell.rfind(".") for cell in numbers)
         return "," if n_commas > sum(cell.rfind(".") > cell.rfind(",") for cell in numbers) else "."
