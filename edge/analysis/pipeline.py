@@ -1,16 +1,22 @@
 """The one path from samples to records, live or from a file. It does no I/O and reads no clock."""
 
+import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict
 from typing import TypeVar
 
 import numpy as np
 
+from edge.analysis.assessment import Assessment
 from edge.analysis.montage import Montage
+from edge.analysis.ordinal.analysis import OrdinalAnalysis
 from edge.analysis.patterns.analysis import DEFAULT_METHOD, PatternAnalysis
+from edge.analysis.rass.analysis import RassAnalysis
 from edge.analysis.records import Record
 from edge.analysis.sedation.analysis import SedationAnalysis, unknown_sedation
 from edge.analysis.sedation.features import EPOCH_S, N_EPOCH
-from edge.analysis.settings import Settings
+from edge.analysis.settings import ANALYSES, Settings
 from edge.analysis.timebase import Timebase
 from edge.blocks import Block, Gap
 from edge.channels import Channel, check_rate
@@ -48,17 +54,21 @@ class Pipeline:
         self.notices = list(montage.notices)
         self.model_versions: dict[str, str] = {}
         self.faults: dict[str, str] = {}
-        self._sedation = None
-        self._patterns = None
+        self._sedation = self._rass = self._ordinal = self._patterns = None
         if "sedation" in settings.analyses:
             self._sedation = SedationAnalysis(montage, settings.models)
-            self.notices += self._sedation.notices
-            self.model_versions["sedation"] = self._sedation.model_version
+        if "rass" in settings.analyses:
+            self._rass = RassAnalysis(montage, settings.rass_rule, settings.models)
+        if "ordinal" in settings.analyses:
+            self._ordinal = OrdinalAnalysis(montage, settings.models)
         if "patterns" in settings.analyses:
             method = settings.pattern_method or DEFAULT_METHOD
             self._patterns = PatternAnalysis(montage, method, settings.models)
-            self.notices += self._patterns.notices
-            self.model_versions["patterns"] = self._patterns.model_version
+        analyses = (self._sedation, self._rass, self._ordinal, self._patterns)
+        for name, analysis in zip(ANALYSES, analyses, strict=True):
+            if analysis:
+                self.notices += analysis.notices
+                self.model_versions[name] = analysis.model_version
 
         self._n_inputs = len(channels)
         self._n_eeg = len(montage.inputs)
@@ -70,6 +80,7 @@ class Pipeline:
         self._n_missing = 0
         self._n_piece = round(_PIECE_S * rate_hz)
         self._records: list[Record] = []
+        self._scheduled = deque[Assessment]()
 
     @property
     def t(self) -> float:
@@ -98,11 +109,34 @@ class Pipeline:
         self._analyse(self._timebase.finish())
         return self._take_records()
 
-    def run(self, blocks: Iterable[Block]) -> Iterator[Record]:
-        """All the records of a whole recording."""
+    def assess(self, assessment: Assessment, lesson: bytes | None = None) -> Record:
+        """Enters or corrects a score. `lesson` restores what `take_lessons` gave for it."""
+        if self._rass:
+            self._rass.assess(assessment, lesson)
+        return {"kind": "assessment", **asdict(assessment)}
+
+    def withdraw(self, assessment_id: int) -> None:
+        if self._rass:
+            self._rass.withdraw(assessment_id)
+
+    def take_lessons(self) -> dict[int, bytes]:
+        """By assessment, the EEG features that it was paired with since the last call."""
+        return self._rass.take_lessons() if self._rass else {}
+
+    def run(
+        self, blocks: Iterable[Block], assessments: Iterable[Assessment] = ()
+    ) -> Iterator[Record]:
+        """All the records of a whole recording. A score counts from the first epoch after it."""
+        self._scheduled = deque(sorted(assessments, key=lambda assessment: assessment.t))
         for block in blocks:
             yield from self.push(block)
-        yield from self.finish()
+        records = self.finish()
+        self._enter_scores_before(math.nextafter(self.t, math.inf))
+        yield from records + self._take_records()
+
+    def _enter_scores_before(self, t: float) -> None:
+        while self._scheduled and self._scheduled[0].t < t:
+            self._records.append(self.assess(self._scheduled.popleft()))
 
     def _take_records(self) -> list[Record]:
         records, self._records = self._records, []
@@ -134,6 +168,7 @@ class Pipeline:
 
     def _analyse(self, steps: Iterable[tuple[int, Float64]]) -> None:
         for t, window_uv in steps:
+            self._enter_scores_before(t)
             if t % EPOCH_S == 0:
                 self._analyse_sedation(t, window_uv[: self._n_eeg, -N_EPOCH:])
             if t % PATTERN_EPOCH_S == 0 and self._patterns:
@@ -148,7 +183,11 @@ class Pipeline:
         if self._sedation is None:
             return
         record = self._attempt("sedation", t, self._sedation.analyse, epoch_uv)
-        self._records.append(record or unknown_sedation(t, "fault"))
+        record = record or unknown_sedation(t, "fault")
+        for name, analysis in (("rass", self._rass), ("ordinal", self._ordinal)):
+            if analysis:
+                record |= self._attempt(name, t, analysis.analyse, epoch_uv, record) or {}
+        self._records.append(record)
 
     def _attempt(self, name: str, t: int, analyse: Callable[..., T], *inputs: object) -> T | None:
         try:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, signal
 
 from edge.analysis.bandpass import MAINS_HZ
@@ -22,6 +23,8 @@ STAIRCASE_STEP = np.array([-1.0, -1.0, 0.0, 1.0, 1.0, 1.0, 1.0])
 # Brain rhythms and chance pass the paper's limit now and then; a machine passes it by far, and
 # stays. So rejection starts here, and lasts while the response is over the paper's limit.
 STAIRCASE_ONSET_DB = 15.0
+# A strong alpha rhythm is nearly a line, so the steps at its flanks are allowed this much more.
+ALPHA_FLANKS_HZ, ALPHA_ALLOWANCE_DB = (7.0, 14.0), 8.0
 
 # Quieter than any amplifier's own noise: a dropout, however short, is not suppression.
 DEAD_UV, DEAD_S = 0.02, 0.5
@@ -139,13 +142,17 @@ class StaircaseMeter:
         frequencies_hz = frequencies_hz[:n_bins]
         nearby = np.abs(frequencies_hz[:, None] - frequencies_hz) <= 1.0
         detrend = np.eye(n_bins) - nearby / nearby.sum(axis=0)
-        in_band = detrend[:, (frequencies_hz >= low_hz) & (frequencies_hz <= high_hz)]
-        windows = np.lib.stride_tricks.sliding_window_view(in_band, len(STAIRCASE_STEP), axis=1)
+        in_band = (frequencies_hz >= low_hz) & (frequencies_hz <= high_hz)
+        windows = sliding_window_view(detrend[:, in_band], len(STAIRCASE_STEP), axis=1)
+        centres_hz = sliding_window_view(frequencies_hz[in_band], len(STAIRCASE_STEP)).mean(axis=1)
+        near_alpha = (centres_hz >= ALPHA_FLANKS_HZ[0]) & (centres_hz <= ALPHA_FLANKS_HZ[1])
+        self._allowances_db = np.tile(near_alpha * ALPHA_ALLOWANCE_DB, 2)
         self._operator = np.hstack([windows @ STAIRCASE_STEP, windows @ STAIRCASE_STEP[::-1]])
 
     def response_db(self, filtered_uv: Float32) -> Float64:
         density = self._spectrum.power(filtered_uv)[:, : len(self._operator)]
-        return np.asarray((10 * np.log10(density + 1e-12) @ self._operator).max(axis=1))
+        steps_db = 10 * np.log10(density + 1e-12) @ self._operator
+        return np.asarray((steps_db - self._allowances_db).max(axis=1))
 
 
 class DerivationChecker:

@@ -1,0 +1,208 @@
+"""Scores the pipeline's own records, each from a model that has not seen the patient."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from edge.analysis.records import rounded
+from edge.analysis.settings import Settings
+from edge.dsp.core import Float64
+from edge.sources.manifest import CohortEntry
+from edge.training import cohort
+from edge.training.amplifiers import Amplifier
+from edge.training.cohort import Signal
+from edge.training.sedation.fitting import fit_folds
+from edge.training.sedation.forest import AWAKE_FROM, SEDATED_BELOW
+from edge.training.study import Findings, Plot, Study, Table
+
+N_BOOTSTRAPS = 500
+AS_RECORDED = "as recorded"
+ALTERATIONS = {
+    "halved": Amplifier(gain=0.5),
+    "doubled": Amplifier(gain=2),
+    "inverted": Amplifier(gain=-1),
+    "resampled to 200 Hz": Amplifier(rate_hz=200),
+    "low-passed at 30 Hz": Amplifier(lowpass_hz=30),
+}
+MEASURES = {
+    "auc": "AUC of p_sedated, awake (80 or more) against sedated (under 60)",
+    "auc_index": "AUC of the index",
+    "r": "Pearson r",
+    "mae": "Mean absolute error",
+    "coverage": "Share of epochs with a value",
+}
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A recording's epochs. `depth` is the label, unshifted; NaN is unknown."""
+
+    patient: str
+    t: Float64
+    index: Float64
+    p_sedated: Float64
+    depth: Float64
+
+
+def _columns(signal: Signal, models: Path) -> Float64:
+    records = signal.records(Settings(analyses=("sedation",), models=models))
+    rows = [(r["t"], r["index"], r["p_sedated"]) for r in records if r["kind"] == "sedation"]
+    return np.array(rows, float).reshape(-1, 3).T
+
+
+def _case_traces(entry: CohortEntry, models: Path) -> dict[str, Trace]:
+    signal, assessments = Signal.of(entry), cohort.assessments_of(entry)
+    traces = {}
+    for name in (AS_RECORDED, *ALTERATIONS):
+        altered = signal if name == AS_RECORDED else signal.through(ALTERATIONS[name])
+        t, index, p_sedated = _columns(altered, models)
+        depth = cohort.depths_at(assessments, t, training=False)
+        traces[name] = Trace(entry.patient, t, index, p_sedated, depth)
+    return traces
+
+
+def _awake_median(path: Path, models: Path) -> float:
+    return _median(_columns(Signal.read(path), models)[1])
+
+
+def _median(values: Float64) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def agreement(traces: Sequence[Trace]) -> dict[str, float]:
+    """`MEASURES` over the pooled epochs; NaN where they are undefined."""
+    index, p_sedated, depth = np.hstack(
+        [(each.index, each.p_sedated, each.depth) for each in traces]
+    )
+    figures = dict.fromkeys(MEASURES, np.nan)
+    figures["coverage"] = float(np.isfinite(index).mean()) if len(index) else np.nan
+    scored = np.isfinite(index + depth)
+    index, p_sedated, depth = index[scored], p_sedated[scored], depth[scored]
+    if len(depth):
+        figures["mae"] = float(np.abs(index - depth).mean())
+    if len(depth) and np.ptp(depth) and np.ptp(index):
+        figures["r"] = float(np.corrcoef(index, depth)[0, 1])
+    sedated, awake = depth < SEDATED_BELOW, depth >= AWAKE_FROM
+    if sedated.any() and awake.any():
+        either = sedated | awake
+        figures["auc"] = roc_auc_score(sedated[either], p_sedated[either])
+        figures["auc_index"] = roc_auc_score(awake[either], index[either])
+    return figures
+
+
+def _by_patient(traces: Sequence[Trace]) -> dict[str, list[Trace]]:
+    patients: dict[str, list[Trace]] = {}
+    for trace in traces:
+        patients.setdefault(trace.patient, []).append(trace)
+    return patients
+
+
+def _intervals(traces: Sequence[Trace], seed: int) -> dict[str, list[float | None]]:
+    patients = list(_by_patient(traces).values())
+    draws = np.random.default_rng(seed).integers(len(patients), size=(N_BOOTSTRAPS, len(patients)))
+    samples = [agreement([trace for i in draw for trace in patients[i]]) for draw in draws]
+    intervals = {}
+    for name in MEASURES:
+        known = [sample[name] for sample in samples if np.isfinite(sample[name])] or [np.nan]
+        intervals[name] = [rounded(end, 4) for end in np.percentile(known, [2.5, 97.5])]
+    return intervals
+
+
+def _robustness(traces: Sequence[Trace]) -> dict[str, float | None]:
+    sedated = [t.index[np.isfinite(t.index) & (t.depth < SEDATED_BELOW)] for t in traces]
+    sedated = [index for index in sedated if len(index)] or [np.array([np.nan])]
+    return {
+        "share_below_60": rounded(np.mean(np.concatenate(sedated) < SEDATED_BELOW), 4),
+        "highest_median": rounded(max(map(_median, sedated)), 1),
+        "r": rounded(agreement(traces)["r"], 4),
+    }
+
+
+def _draw_traces(traces: Sequence[Trace], figure: Any) -> None:
+    n_rows = -(-len(traces) // 3)
+    figure.set_size_inches(12, 1.8 * n_rows)
+    for position, trace in enumerate(traces, 1):
+        axes = figure.add_subplot(n_rows, 3, position)
+        axes.plot(trace.t / 60, trace.depth, ".", color="0.6", markersize=2, label="label")
+        axes.plot(trace.t / 60, trace.index, linewidth=0.8, label="index")
+        axes.set(ylim=(0, 100), xlabel="minutes")
+        axes.set_title(trace.patient, parse_math=False)
+    figure.axes[0].legend()
+
+
+def _text(value: float | None, digits: int = 3) -> str:
+    return "-" if rounded(value, digits) is None else f"{value:.{digits}f}"
+
+
+def _tables(figures: dict[str, Any]) -> list[Table]:
+    tables = [
+        Table(
+            "Agreement with the labels",
+            ["Measure", "Value", "95 % interval"],
+            [
+                [title, _text(figures[name]), " to ".join(map(_text, figures["intervals"][name]))]
+                for name, title in MEASURES.items()
+            ],
+            "Each patient left out; epochs pooled; labels not shifted; bootstrap over patients.",
+        ),
+        Table(
+            "Sedated EEG (label under 60) on other amplifiers",
+            ["Signal", "Share of epochs under 60", "Highest median of a case", "r, all epochs"],
+            [
+                [
+                    name,
+                    _text(row["share_below_60"]),
+                    _text(row["highest_median"], 1),
+                    _text(row["r"]),
+                ]
+                for name, row in figures["alterations"].items()
+            ],
+        ),
+        Table(
+            "By patient",
+            ["Patient", "r", "Mean absolute error", "Share with a value"],
+            [
+                [patient, _text(row["r"], 2), _text(row["mae"], 1), _text(row["coverage"], 2)]
+                for patient, row in figures["patients"].items()
+            ],
+        ),
+    ]
+    if medians := np.array(list(figures["awake_medians"].values()), float).tolist():
+        n_awake = sum(median >= AWAKE_FROM for median in medians)
+        row = [f"{n_awake} of {len(medians)}", _text(min(medians), 1)]
+        columns = ["Median index of 80 or more", "Lowest median"]
+        tables.insert(1, Table("Healthy awake people, left out", columns, [row]))
+    return tables
+
+
+def _rounded_agreement(traces: Sequence[Trace]) -> dict[str, float | None]:
+    return {name: rounded(value, 4) for name, value in agreement(traces).items()}
+
+
+def evaluate(study: Study) -> Findings:
+    entries, awake = cohort.labelled_cases(study.data), cohort.awake_recordings(study.data)
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = fit_folds(study, Path(scratch))
+        cases = study.map(
+            _case_traces, [(entry, folders[entry.patient]) for entry in entries], "Replaying cases"
+        )
+        medians = study.map(
+            _awake_median, [(path, folders[path.stem]) for path in awake], "Replaying volunteers"
+        )
+    traces = [case[AS_RECORDED] for case in cases]
+    figures = {
+        **_rounded_agreement(traces),
+        "intervals": _intervals(traces, study.seed),
+        "awake_medians": {p.stem: rounded(m, 1) for p, m in zip(awake, medians, strict=True)},
+        "alterations": {name: _robustness([case[name] for case in cases]) for name in cases[0]},
+        "patients": {name: _rounded_agreement(own) for name, own in _by_patient(traces).items()},
+    }
+    plots = [Plot("The index and its label in each case", partial(_draw_traces, traces))]
+    return Findings("Sedation index", _tables(figures), figures, plots)

@@ -1,0 +1,58 @@
+"""Writes the sedation model: once for the bedside, or once for each patient left out."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from edge.analysis.model_files import write_model
+from edge.analysis.sedation.inputs import INPUT_NAMES
+from edge.analysis.sedation.trees import FORMAT, MODEL_FILE, MODEL_NAME
+from edge.errors import InputError
+from edge.training import cohort
+from edge.training.sedation.card import model_card
+from edge.training.sedation.examples import Examples, gather_examples
+from edge.training.sedation.forest import AWAKE_FROM, SEDATED_BELOW, fit_forest
+from edge.training.study import Study
+
+MIN_ROWS_PER_STATE = 20
+
+
+def _fit(examples: Sequence[Examples], left_out: Collection[str], seed: int, out: Path) -> None:
+    kept = [each for each in examples if each.patient not in left_out]
+    depths = np.concatenate([np.empty(0), *(each.depths for each in kept)])
+    n_sedated, n_awake = np.sum(depths < SEDATED_BELOW), np.sum(depths >= AWAKE_FROM)
+    if min(n_sedated, n_awake) < MIN_ROWS_PER_STATE:
+        raise InputError(
+            f"Training has {n_awake} usable awake epochs and {n_sedated} sedated ones. It needs "
+            f"{MIN_ROWS_PER_STATE} of each: add patients, or check the assessments' times."
+        )
+    graph = fit_forest(np.vstack([each.inputs for each in kept]), depths, seed)
+    fields = {
+        "seed": seed,
+        "n_people": len({each.patient for each in kept}),
+        "n_examples": len(depths),
+        "features": INPUT_NAMES,
+    }
+    write_model(MODEL_NAME, out, FORMAT, fields, {MODEL_FILE: graph})
+
+
+def train(study: Study, out: Path) -> None:
+    _fit(gather_examples(study), (), study.seed, out)
+    (out / f"{MODEL_NAME}.md").write_text(model_card(study))
+
+
+def fit_folds(study: Study, out: Path) -> dict[str, Path]:
+    """For each patient and awake volunteer, a models folder under `out` that has not seen them."""
+    patients = list(dict.fromkeys(entry.patient for entry in cohort.labelled_cases(study.data)))
+    if len(patients) < 2:
+        raise InputError("Leaving a patient out needs at least two patients. Add more.")
+    volunteers = [path.stem for path in cohort.awake_recordings(study.data)]
+    folds = {
+        out / f"fold{index}": [patient, *volunteers[index :: len(patients)]]
+        for index, patient in enumerate(patients)
+    }
+    examples = gather_examples(study)
+    work = [(examples, left_out, study.seed, folder) for folder, left_out in folds.items()]
+    study.map(_fit, work, "Fitting a model without each patient")
+    return {person: folder for folder, left_out in folds.items() for person in left_out}
