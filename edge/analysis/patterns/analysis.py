@@ -1,5 +1,6 @@
 """Every 10 s: the pattern in each region, and the interpretation of the last five minutes."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from edge.analysis.montage import Montage
 from edge.analysis.patterns import names, trends
 from edge.analysis.patterns.coverage import blind_spots
 from edge.analysis.patterns.epoch import EpochReader
+from edge.analysis.patterns.extended import ExtendedMethod
 from edge.analysis.patterns.interpretation import GRADES, Interpreter, Summary
 from edge.analysis.patterns.limits import FORMAT, MODEL_NAME, read_limits
 from edge.analysis.patterns.paper import PaperMethod
@@ -20,7 +22,10 @@ from edge.dsp.core import Float64
 from edge.errors import InputError
 
 DEFAULT_METHOD = "extended"
-METHODS = {DEFAULT_METHOD: PaperMethod, "paper": PaperMethod}
+METHODS: dict[str, Callable[[Montage], Method]] = {
+    DEFAULT_METHOD: lambda _: ExtendedMethod(),
+    "paper": PaperMethod,
+}
 
 
 class PatternAnalysis:
@@ -37,7 +42,8 @@ class PatternAnalysis:
         self._electrodes = [channel.name for channel in montage.channels]
         self._reader = EpochReader(montage)
         layout = self._reader.full_layout
-        self._method: Method = METHODS[method](montage, list(layout.regions))
+        self._method = METHODS[method](montage)
+        self._regions = list(layout.regions)
         self._limits = read_limits(model, method, self._method.limit_names)
         self._sides = list(layout.sides)
         self._aeeg = trends.AmplitudeIntegrator()
@@ -46,7 +52,7 @@ class PatternAnalysis:
 
     def analyse(self, t: int, epoch_uv: Float64, ecg_uv: Float64 | None) -> list[Record]:
         """The two records of the (channels, 2500) raw samples that end at `t`. NaN is a gap."""
-        verdict = Verdict(names.ARTIFACT, dict.fromkeys(self._method.regions, names.ARTIFACT))
+        verdict = Verdict(names.ARTIFACT, dict.fromkeys(self._regions, names.ARTIFACT))
         states = [Quality.GAP] * len(self._electrodes)
         aeeg_uv, spectra_db, bsi = dict.fromkeys(self._sides), dict.fromkeys(self._sides), None
         if not (np.isnan(epoch_uv[0, 0]) and np.isnan(epoch_uv).all()):
@@ -54,7 +60,7 @@ class PatternAnalysis:
             states = list(epoch.states)
             if epoch.layout.leads:
                 measures = self._method.measure(epoch)
-                verdict = self._method.judge(measures, self._method.regions, self._limits)
+                verdict = self._method.judge(measures, self._regions, self._limits)
             if verdict.overall != names.ARTIFACT:
                 aeeg_uv |= self._aeeg.margins_uv(epoch)
                 spectra_db |= trends.spectra_db(epoch)

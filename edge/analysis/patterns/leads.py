@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edge.analysis.montage import Derivation, Montage
 from edge.analysis.patterns import head
@@ -154,8 +155,8 @@ class Layout:
             name: rows if self.sees_eyes[rows].all() else rows[~self.sees_eyes[rows]]
             for name, rows in (self.regions | self.sides).items()
         }
-        self.side_means = self._averager(list(self.sides))
-        self.region_means = self._averager(list(self.regions))
+        self.side_means = self._averager([self.background[side] for side in self.sides])
+        self.region_means = self._averager([self.background[name] for name in self.regions])
         rows_by_ends = {lead.ends: row for row, lead in enumerate(leads)}
         pairs = [
             (row, rows_by_ends[image])
@@ -163,12 +164,24 @@ class Layout:
             if lead.side == LEFT and (image := _mirror_image(lead)) in rows_by_ends
         ]
         self.pairs = [pair for pair in pairs if not self.sees_eyes[pair[0]]] or pairs
+        # For each side, (2, leads) weights that average its leads and the other side's.
+        self.counterparts: dict[str, Float32] = {}
+        if LEFT in self.sides and RIGHT in self.sides:
+            halves = np.array(pairs).T if pairs else (self.sides[LEFT], self.sides[RIGHT])
+            means = self._averager(list(halves))
+            self.counterparts = {LEFT: means, RIGHT: means[::-1]}
+        # (leads, 2, leads): which leads do without each end of a lead; and which without both.
+        self.without_ends = np.array(
+            [[[end not in other.ends for other in leads] for end in lead.ends] for lead in leads],
+            bool,
+        ).reshape(len(leads), 2, len(leads))
+        self.apart = self.without_ends.all(axis=1)
 
-    def _averager(self, parts: Sequence[str]) -> Float32:
-        """(parts, leads) weights that give each part's mean over its background leads."""
+    def _averager(self, parts: Sequence[NDArray[np.intp]]) -> Float32:
+        """(parts, leads) weights that give the mean over each part's rows."""
         weights = np.zeros((len(parts), len(self.leads)), np.float32)
         for row, part in zip(weights, parts, strict=True):
-            row[self.background[part]] = 1 / len(self.background[part])
+            row[part] = 1 / len(part)
         return weights
 
 

@@ -11,9 +11,9 @@ from edge.analysis.montage import Montage
 from edge.analysis.patterns import bands, names
 from edge.analysis.patterns.epoch import N_WELCH, Epoch, paper_filter
 from edge.analysis.patterns.names import EPOCH_S, N_EPOCH, UNSIDED
-from edge.analysis.patterns.rules import Limits, Rule, decide, limits_of, pattern_of
+from edge.analysis.patterns.rules import Limits, Rule, limits_of
 from edge.analysis.patterns.source_montage import SourceMontage
-from edge.analysis.patterns.verdict import Measures, Verdict, overall_class
+from edge.analysis.patterns.verdict import Measures, Verdict, verdict_by
 from edge.analysis.quality import Quality
 from edge.analysis.timebase import RATE_HZ
 from edge.dsp.bursts import BurstCounter
@@ -100,8 +100,7 @@ class PaperMethod:
     rules: Sequence[Rule] = RULES
     limit_names: Sequence[str] = limits_of(RULES)
 
-    def __init__(self, montage: Montage, regions: Sequence[str]) -> None:
-        self.regions = regions
+    def __init__(self, montage: Montage) -> None:
         self._montage = lru_cache(32)(partial(SourceMontage, montage))
         self._filter = paper_filter()
         self._welch = PowerSpectrum.welch(N_EPOCH, RATE_HZ, N_WELCH)
@@ -141,7 +140,4 @@ class PaperMethod:
 
     @staticmethod
     def judge(measures: Measures, regions: Sequence[str], limits: Limits) -> Verdict:
-        patterns = dict.fromkeys(regions, names.ARTIFACT)
-        for region, features in measures.items():
-            patterns[region] = pattern_of(decide(RULES, features, limits))
-        return Verdict(overall_class(patterns.values()), patterns, measures)
+        return verdict_by(RULES, measures, regions, limits)

@@ -12,7 +12,7 @@ Limits = Mapping[str, float]
 Test = tuple[str, str, str]
 
 DIGITS = 3
-_COMPARISONS = {"<": operator.lt, ">=": operator.ge}
+COMPARISONS = {"<": operator.lt, ">=": operator.ge}
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Rule:
     def first_failure(self, features: Features, limits: Limits) -> Test | None:
         for test in self.tests:
             feature, comparison, limit = test
-            if not _COMPARISONS[comparison](features[feature], limits[limit]):
+            if not COMPARISONS[comparison](features[feature], limits[limit]):
                 return test
         return None
 
@@ -34,23 +34,19 @@ def limits_of(rules: Sequence[Rule]) -> list[str]:
     return list(dict.fromkeys(limit for rule in rules for _, _, limit in rule.tests))
 
 
-def decide(rules: Sequence[Rule], features: Features, limits: Limits) -> Rule | None:
-    """The first rule that holds. None stands for normal."""
+def decide(rules: Sequence[Rule], features: Features, limits: Limits) -> str:
+    """The class of the first rule that holds."""
     for rule in rules:
         if rule.first_failure(features, limits) is None:
-            return rule
-    return None
-
-
-def pattern_of(rule: Rule | None) -> str:
-    return NORMAL if rule is None else rule.pattern
+            return rule.pattern
+    return NORMAL
 
 
 def explain(rules: Sequence[Rule], features: Features, limits: Limits, whole: bool) -> list[Record]:
-    """Every test of the winning rule; if `whole`, after the test that stopped each class before it.
+    """The test that stopped each class in turn, and then every test of the winning rule.
 
-    Of several rules for one class, the one that got furthest speaks for them. Normal has no rule,
-    so the last class that was ruled out stands for it.
+    Of several rules for one class, the one that got furthest speaks for them. Unless `whole`, only
+    the winner's first test is given; or for normal, which has no rule, the last test that failed.
     """
     stops: dict[str, tuple[int, Test]] = {}
     passed: list[tuple[str, Test, bool]] = []
@@ -74,6 +70,6 @@ def explain(rules: Sequence[Rule], features: Features, limits: Limits, whole: bo
             "met": met,
         }
         for pattern, (feature, comparison, limit), met in (
-            failed + passed if whole else passed or failed[-1:]
+            failed + passed if whole else passed[:1] or failed[-1:]
         )
     ]

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from edge.analysis.patterns import names
 from edge.analysis.patterns.epoch import Epoch
-from edge.analysis.patterns.rules import Features, Limits, Rule
+from edge.analysis.patterns.rules import Features, Limits, Rule, decide
 
 Measures = dict[str, Features]  # by region; one that could not be read is absent
 
@@ -41,12 +41,22 @@ class Method(Protocol):
 
     rules: Sequence[Rule]
     limit_names: Sequence[str]
-    regions: Sequence[str]
 
     def measure(self, epoch: Epoch) -> Measures: ...
 
     @staticmethod
     def judge(measures: Measures, regions: Sequence[str], limits: Limits) -> Verdict: ...
+
+
+def verdict_by(
+    rules: Sequence[Rule], measures: Measures, regions: Sequence[str], limits: Limits
+) -> Verdict:
+    patterns = dict.fromkeys(regions, names.ARTIFACT)
+    for region in regions:
+        if region in measures:
+            patterns[region] = decide(rules, measures[region], limits)
+    read = {region: measures[region] for region in regions if region in measures}
+    return Verdict(overall_class(patterns.values()), patterns, read)
 
 
 def overall_class(patterns: Iterable[str]) -> str:

@@ -1,0 +1,69 @@
+"""The background in each region: its voltage, its continuity and its spectrum."""
+
+import numpy as np
+
+from edge.analysis.patterns import bands
+from edge.analysis.patterns.bands import N_WAVE, WAVE_RATE_HZ, quantile
+from edge.analysis.patterns.discharges import Indices
+from edge.analysis.patterns.epoch import Epoch
+from edge.analysis.patterns.rules import Features
+from edge.dsp.core import Float32, Mask
+
+# ACNS: suppression is under 10 uV. Between very large bursts a reader accepts somewhat more.
+SUPPRESSED_UV, ATTENUATED_UV, ATTENUATED_SHARE = 10.0, 20.0, 0.12
+MIN_SUPPRESSION_S = 1.0
+# The bins part at 8.06 Hz. Under 1.5 Hz lie sweat and roving eyes.
+SLOW_HZ, FAST_HZ = (1.5, 8.25), (8.25, 20.0)
+QRS = np.arange(-6, 7)  # 0.2 s
+
+_N_SLICE = 16
+_SLICE_S = _N_SLICE / WAVE_RATE_HZ
+_N_SLICES = N_WAVE // _N_SLICE
+
+
+def _run_lengths(mask: Mask) -> list[int]:
+    return [len(run) for run in mask.tobytes().split(b"\0") if run]
+
+
+def _continuity(half_seconds_uv: Float32) -> Features:
+    """From the peak-to-peak amplitudes of half-second windows that overlap by half."""
+    ordered = np.sort(half_seconds_uv)
+    burst_uv = float(ordered[-2])
+    limit_uv = min(max(SUPPRESSED_UV, ATTENUATED_SHARE * burst_uv), ATTENUATED_UV)
+    quiet_s = [(length + 1) * _SLICE_S for length in _run_lengths(half_seconds_uv < limit_uv)]
+    bursts = _run_lengths(half_seconds_uv >= max(limit_uv, 0.25 * burst_uv))
+    suppressed_s = sum(duration_s for duration_s in quiet_s if duration_s >= MIN_SUPPRESSION_S)
+    return {
+        "suppressed_share": min(1.0, suppressed_s / (_N_SLICES * _SLICE_S)),
+        "burst_uv": burst_uv,
+        "burst_ratio": burst_uv / float(ordered[len(ordered) // 5] + bands.TINY),
+        "burst_s": max(0, max(bursts, default=0) - 1) * _SLICE_S,
+    }
+
+
+def background_features(
+    epoch: Epoch, broad_uv: Float32, heartbeats: Indices | None
+) -> dict[str, Features]:
+    """Amplitudes leave out the moments of `heartbeats`: the allowance for ECG artefact."""
+    if heartbeats is not None:
+        broad_uv = broad_uv.copy()
+        broad_uv[:, np.clip(heartbeats[:, None] + QRS, 0, N_WAVE - 1)] = 0
+    pieces = np.ascontiguousarray(bands.slices(broad_uv, _SLICE_S).transpose(2, 1, 0))
+    highs, lows = pieces.max(axis=0), pieces.min(axis=0)
+    highs, lows = np.maximum(highs[1:], highs[:-1]), np.minimum(lows[1:], lows[:-1])
+    means = epoch.layout.region_means
+    half_seconds_uv = means @ (highs - lows).T
+    seconds_uv = means @ (np.maximum(highs[2:], highs[:-2]) - np.minimum(lows[2:], lows[:-2])).T
+    density = means @ epoch.density
+    by_region = {
+        "voltage_uv": quantile(seconds_uv, 0.5),
+        "slow_fast_ratio": bands.power(density, SLOW_HZ) / bands.power(density, FAST_HZ),
+        **bands.spectral_features(density),
+    }
+    table = np.array(list(by_region.values())).T.tolist()
+    return {
+        region: dict(zip(by_region, values, strict=True)) | _continuity(trace_uv)
+        for region, values, trace_uv in zip(
+            epoch.layout.regions, table, half_seconds_uv, strict=True
+        )
+    }

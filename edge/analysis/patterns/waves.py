@@ -1,0 +1,26 @@
+"""An epoch's leads in the four bands that the extended method reads, at a quarter of the rate."""
+
+from dataclasses import dataclass
+
+from edge.analysis.patterns.bands import Band
+from edge.analysis.patterns.epoch import Epoch
+from edge.dsp.core import Float32
+
+
+@dataclass(frozen=True)
+class Waves:
+    """(leads, 625) microvolts, scaled as if every lead joined neighbouring electrodes."""
+
+    broad: Float32  # the EEG without sweat, and with little muscle
+    theta: Float32  # above rhythmic delta and below alpha
+    sharp: Float32  # rises with frequency as the background falls, so that sharp waves stand out
+    fast: Float32  # spikes and QRS complexes
+
+
+class WaveBands:
+    def __init__(self) -> None:
+        self._bands = Band(1, 14), Band(3, 7), Band(6, 20, low_order=1), Band(10, 24)
+
+    def split(self, epoch: Epoch) -> Waves:
+        leads_uv = epoch.leads_uv / epoch.layout.gains
+        return Waves(*(band.waves(leads_uv) for band in self._bands))
