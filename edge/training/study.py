@@ -1,11 +1,14 @@
 """What every model's `train` and `evaluate` take and give."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from joblib import Parallel, delayed
+
+from edge.training.cache import Cache
 
 T = TypeVar("T")
 
@@ -29,13 +32,40 @@ class Study:
     progress: Progress = no_progress
 
     def map(
-        self, work: Callable[..., T], arguments: Sequence[tuple[Any, ...]], description: str
+        self,
+        work: Callable[..., T],
+        arguments: Sequence[tuple[Any, ...]],
+        description: str,
+        cached: bool = False,
     ) -> list[T]:
-        """`work(*each)` in order, on whichever joblib backend is active."""
+        """`work(*each)` in order, on whichever joblib backend is active.
+
+        A `cached` result is reused until its arguments, the files they name or the code change.
+        """
+        if not cached or self.cache is None:
+            return list(self._run(work, arguments, description))
+        cache = Cache(self.cache, work)
+        paths = [cache.path(each) for each in arguments]
+        results: dict[Path, T] = {}
+        for path in paths:
+            with suppress(KeyError):
+                results[path] = cache.load(path)
+        missing = {p: each for p, each in zip(paths, arguments, strict=True) if p not in results}
+        computed = self._run(work, list(missing.values()), description)
+        for path, result in zip(missing, computed, strict=True):
+            cache.store(path, result)
+            results[path] = result
+        return [results[path] for path in paths]
+
+    def _run(
+        self, work: Callable[..., T], arguments: Sequence[tuple[Any, ...]], description: str
+    ) -> Iterable[T]:
+        if not arguments:
+            return []
         results = Parallel(self.n_jobs, return_as="generator")(
             delayed(work)(*each) for each in arguments
         )
-        return list(self.progress(results, len(arguments), description))
+        return self.progress(results, len(arguments), description)
 
 
 @dataclass(frozen=True)
