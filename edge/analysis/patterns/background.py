@@ -1,5 +1,7 @@
 """The background in each region: its voltage, its continuity and its spectrum."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from edge.analysis.patterns import bands
@@ -12,8 +14,8 @@ from edge.dsp.core import Float32, Mask
 # ACNS: suppression is under 10 uV. Between very large bursts a reader accepts somewhat more.
 SUPPRESSED_UV, ATTENUATED_UV, ATTENUATED_SHARE = 10.0, 20.0, 0.12
 MIN_SUPPRESSION_S = 1.0
-# The bins part at 8.06 Hz. Under 1.5 Hz lie sweat and roving eyes.
-SLOW_HZ, FAST_HZ = (1.5, 8.25), (8.25, 20.0)
+# Under 1.5 Hz lie sweat and roving eyes. A rhythm of 8 to 9 Hz is borderline, and counts as neither.
+SLOW_HZ, FAST_HZ = (1.5, 8.25), (9.25, 20.0)
 QRS = np.arange(-6, 7)  # 0.2 s
 
 _N_SLICE = 16
@@ -42,12 +44,12 @@ def _continuity(half_seconds_uv: Float32) -> Features:
 
 
 def background_features(
-    epoch: Epoch, broad_uv: Float32, heartbeats: Indices | None
+    epoch: Epoch, broad_uv: Float32, heartbeats: Sequence[Indices]
 ) -> dict[str, Features]:
     """Amplitudes leave out the moments of `heartbeats`: the allowance for ECG artefact."""
-    if heartbeats is not None:
+    if heartbeats:
         broad_uv = broad_uv.copy()
-        broad_uv[:, np.clip(heartbeats[:, None] + QRS, 0, N_WAVE - 1)] = 0
+        broad_uv[:, np.clip(np.concatenate(heartbeats)[:, None] + QRS, 0, N_WAVE - 1)] = 0
     pieces = np.ascontiguousarray(bands.slices(broad_uv, _SLICE_S).transpose(2, 1, 0))
     highs, lows = pieces.max(axis=0), pieces.min(axis=0)
     highs, lows = np.maximum(highs[1:], highs[:-1]), np.minimum(lows[1:], lows[:-1])
@@ -56,7 +58,7 @@ def background_features(
     seconds_uv = means @ (np.maximum(highs[2:], highs[:-2]) - np.minimum(lows[2:], lows[:-2])).T
     density = means @ epoch.density
     by_region = {
-        "voltage_uv": quantile(seconds_uv, 0.5),
+        "voltage_uv": quantile(seconds_uv, 0.5) + bands.TINY,
         "slow_fast_ratio": bands.power(density, SLOW_HZ) / bands.power(density, FAST_HZ),
         **bands.spectral_features(density),
     }

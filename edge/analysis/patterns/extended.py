@@ -7,20 +7,22 @@ from edge.analysis.patterns import names
 from edge.analysis.patterns.background import background_features
 from edge.analysis.patterns.discharges import find_discharges
 from edge.analysis.patterns.epoch import Epoch
-from edge.analysis.patterns.heartbeat import BeatFinder, heartbeat_share
+from edge.analysis.patterns.heartbeat import BeatFinder, heartbeat_share, without_heartbeat
 from edge.analysis.patterns.rhythms import rhythm_features
 from edge.analysis.patterns.rules import Features, Limits, Rule, limits_of
 from edge.analysis.patterns.verdict import Measures, Verdict, verdict_by
 from edge.analysis.patterns.waves import WaveBands
 
 HEARTBEAT_SHARE = 0.7
-MAX_SCORED_ASYMMETRY, MAX_SCORED_UV = 3.0, 100.0  # more is no more likely to be a discharge
+# Beyond these, an event is no more likely to be a discharge.
+MAX_SCORED_ASYMMETRY, MAX_SCORED_UV, MAX_SCORED_SHARPNESS = 3.0, 100.0, 0.2
 SCORE_TERMS = (
     "prominence",
     "contrast",
     "spike_contrast",
     "discharge_uv",
     "asymmetry",
+    "sharpness",
     "similarity",
     "regularity",
     "leads",
@@ -28,6 +30,8 @@ SCORE_TERMS = (
 SCORE_WEIGHTS = tuple(f"weight_{term}" for term in SCORE_TERMS)
 SCORE_OFFSET = "score_offset"
 
+# Discharges that stand apart are a seizure only when they are fast.
+_LARGE = (("ictal_uv", ">=", "large_seizure_uv"), ("discharge_score", "<", "clear_discharge_score"))
 _FIELD = ("field", ">=", "seizure_field")
 _FEW_LEADS = ("leads", "<", "field_leads")
 _RHYTHM = (
@@ -54,15 +58,7 @@ _LATERALISED = (
     ("region_share", ">=", "region_share"),
 )
 RULES = (
-    # Discharges that stand apart are a seizure only when they are fast.
-    Rule(
-        names.SEIZURE,
-        [
-            ("ictal_uv", ">=", "large_seizure_uv"),
-            _FIELD,
-            ("discharge_score", "<", "clear_discharge_score"),
-        ],
-    ),
+    Rule(names.SEIZURE, [*_LARGE, _FIELD]),
     Rule(
         names.SEIZURE,
         [
@@ -83,7 +79,9 @@ RULES = (
         ],
     ),
     Rule(names.SEIZURE, [*_RHYTHM, _FIELD]),
+    # Few leads cannot show a field. Repetition must then tell a seizure from a movement.
     Rule(names.SEIZURE, [*_RHYTHM, _FEW_LEADS]),
+    Rule(names.SEIZURE, [*_LARGE, _FEW_LEADS, ("rhythmicity", ">=", "large_seizure_rhythmicity")]),
     Rule(names.BURST_SUPPRESSION, [*_SUPPRESSED, ("burst_s", ">=", "long_burst_s")]),
     # Blinks are on both sides, blunt, and hardly reach beyond Fp1 and Fp2.
     Rule(names.GPD, [*_GENERALISED, ("eye_share", "<", "blink_eye_share")]),
@@ -107,7 +105,7 @@ RULES = (
 _DISCHARGE_FEATURES = (
     *SCORE_TERMS[:-1],
     *("discharge_score", "discharges", "discharge_rate_hz", "jitter"),
-    *("heartbeat", "spread", "eye_share", "sharpness"),
+    *("heartbeat", "spread", "eye_share"),
 )
 
 
@@ -120,6 +118,7 @@ def score_terms(features: Features) -> list[float]:
         features["spike_contrast"],
         min(features["discharge_uv"] + 1, MAX_SCORED_UV),
         min(asymmetry, MAX_SCORED_ASYMMETRY),
+        min(features["sharpness"], MAX_SCORED_SHARPNESS),
     )
     # Chance peaks stand out more in few leads than in many.
     leads = -1 / features["leads"]
@@ -156,16 +155,13 @@ class ExtendedMethod:
         self._beats = BeatFinder()
 
     def measure(self, epoch: Epoch) -> Measures:
-        layout, waves = epoch.layout, self._bands.split(epoch)
-        beats = self._beats.find(epoch.ecg_uv)
+        layout, beats = epoch.layout, self._beats.find(epoch.ecg_uv)
+        leads_uv = epoch.leads_uv if beats is None else without_heartbeat(epoch.leads_uv, beats)
+        waves = self._bands.split(leads_uv / layout.gains)
         events = {side: find_discharges(waves, layout, side) for side in layout.sides}
         heartbeat = {side: heartbeat_share(found, beats) for side, found in events.items()}
-        cardiac = [events[side] for side in events if heartbeat[side] >= HEARTBEAT_SHARE]
-        if not cardiac:
-            beats = None
-        elif beats is None:
-            beats = max(cardiac, key=lambda found: found.features["prominence"]).train
-        background = background_features(epoch, waves.broad, beats)
+        cardiac = [events[side].train for side in events if heartbeat[side] >= HEARTBEAT_SHARE]
+        background = background_features(epoch, waves.broad, cardiac)
         rhythms = rhythm_features(waves, layout)
         measures = {}
         for region in layout.regions:
@@ -174,6 +170,7 @@ class ExtendedMethod:
                 **background[region],
                 **rhythms[region],
                 **events[side].features,
+                "ictal_share": rhythms[region]["ictal_uv"] / background[region]["voltage_uv"],
                 "region_share": events[side].region_shares[region],
                 "heartbeat": heartbeat[side],
                 "posterior": region.endswith("posterior"),

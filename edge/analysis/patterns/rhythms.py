@@ -35,12 +35,13 @@ def _rhythm(wave: Float32) -> tuple[float, float]:
 
 def rhythm_features(waves: Waves, layout: Layout) -> dict[str, Features]:
     """For each region, of the lead and the stretch in which such activity is largest."""
-    theta_uv, broad_uv = _sustained(waves.theta), _sustained(waves.broad)
+    theta_uv = _sustained(waves.theta)
     # Alpha and muscle lack the one band, and rhythmic delta lacks the other.
     ictal_uv = np.minimum(theta_uv, _sustained(waves.sharp))
     both = waves.theta + waves.sharp
     features = {}
-    for region, rows in layout.regions.items():
+    for region in layout.regions:
+        rows = layout.background[region]  # fluttering eyelids are rhythmic too
         row, stretch = divmod(int(ictal_uv[rows].argmax()), len(_STARTS))
         lead, start = rows[row], _STARTS[stretch] * _N_SLICE
         during = slice(start, start + N_STRETCH * _N_SLICE)
@@ -51,7 +52,6 @@ def rhythm_features(waves: Waves, layout: Layout) -> dict[str, Features]:
         rhythmicity, rhythm_hz = _rhythm(waves.broad[lead, during])
         features[region] = {
             "ictal_uv": float(ictal_uv[lead, stretch]),
-            "ictal_share": float(ictal_uv[lead, stretch] / (broad_uv[lead, stretch] + TINY)),
             "rhythm_uv": float(theta_uv[lead, stretch]),
             "rhythmicity": rhythmicity,
             "rhythm_hz": rhythm_hz,

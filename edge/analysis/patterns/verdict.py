@@ -72,12 +72,7 @@ def overall_class(patterns: Iterable[str]) -> str:
         return names.ISOELECTRIC
     n_bursting = read.count(names.BURST_SUPPRESSION)
     n_low = read.count(names.LOW_VOLTAGE) + read.count(names.ISOELECTRIC)
-    if n_bursting and 2 * (n_bursting + n_low) > len(read):
-        return names.BURST_SUPPRESSION
-    if 2 * n_low > len(read):
-        return names.LOW_VOLTAGE
-    if names.SLOWING in read:
-        return names.SLOWING
-    if n_bursting:
-        return names.BURST_SUPPRESSION
-    return names.NORMAL if 2 * n_low < len(read) else names.LOW_VOLTAGE
+    # A hemisphere's worth of low voltage outranks normal, and more than that outranks slowing.
+    if 2 * (n_bursting + n_low) >= len(read) + (names.SLOWING in read):
+        return names.BURST_SUPPRESSION if n_bursting >= n_low else names.LOW_VOLTAGE
+    return names.SLOWING if names.SLOWING in read else names.NORMAL

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from edge.analysis.patterns.bands import Band
-from edge.analysis.patterns.epoch import Epoch
 from edge.dsp.core import Float32
 
 
@@ -21,6 +20,5 @@ class WaveBands:
     def __init__(self) -> None:
         self._bands = Band(1, 14), Band(3, 7), Band(6, 20, low_order=1), Band(10, 24)
 
-    def split(self, epoch: Epoch) -> Waves:
-        leads_uv = epoch.leads_uv / epoch.layout.gains
+    def split(self, leads_uv: Float32) -> Waves:
         return Waves(*(band.waves(leads_uv) for band in self._bands))
