@@ -1,0 +1,74 @@
+"""Confidence-weighted linear classifiers: AROW (Crammer et al. 2009), SCW (Wang et al. 2012)."""
+
+import numpy as np
+
+from edge.dsp.core import Float64, checked, doubles, lib
+
+RULES = {"arow": lib.AROW_RULE_AROW, "scw1": lib.AROW_RULE_SCW1, "scw2": lib.AROW_RULE_SCW2}
+
+
+class Classifiers:
+    """Binary classifiers over the same features, each a Gaussian belief about its weights.
+
+    `means` is (classifiers, features). `covariance` is positive definite, and either
+    (features, features) for all of them or (classifiers, features, features).
+    """
+
+    def __init__(self, means: Float64, covariance: Float64) -> None:
+        self.means: Float64 = checked(means, np.float64, min_samples=1).copy()
+        n_models, n = self._shape = self.means.shape
+        if covariance.shape not in ((n, n), (n_models, n, n)):
+            raise ValueError(f"expected a covariance of shape ({n}, {n}), got {covariance.shape}")
+        self._packed = np.zeros((n_models, n * (n + 1) // 2 + n))
+        self._packed[:, :-n] = covariance[..., np.tri(n, dtype=bool)]
+        self._scratch = np.empty(n)
+
+    def learn(
+        self,
+        examples: Float64,
+        signs: Float64,
+        rule: str = "arow",
+        tradeoff: float = 1.0,
+        margin_deviations: float = 1.0,
+    ) -> None:
+        """Learns (examples, features) in order. `signs` is (examples, classifiers): +1, -1 or 0.
+
+        0 skips. `tradeoff` is r for AROW and C for SCW; `margin_deviations` is SCW's phi.
+        """
+        n_models, n = self._shape
+        examples = checked(examples, np.float64, n_samples=n)
+        signs = checked(signs, np.float64, n_rows=len(examples), n_samples=n_models)
+        if rule not in RULES or not (tradeoff > 0 and margin_deviations > 0):
+            raise ValueError(f"expected one of {', '.join(RULES)}, and positive parameters")
+        if not (np.isfinite(examples).all() and np.isfinite(signs).all()):
+            raise ValueError("expected finite examples and signs")
+        lib.arow_learn(
+            doubles(checked(self.means, np.float64, n_rows=n_models, n_samples=n)),
+            doubles(self._packed),
+            n_models,
+            n,
+            doubles(examples),
+            doubles(signs),
+            len(examples),
+            RULES[rule],
+            tradeoff,
+            margin_deviations,
+            doubles(self._scratch),
+        )
+
+    def variances(self, example: Float64) -> Float64:
+        """x'Sx for each classifier."""
+        n_models, n = self._shape
+        example = checked(example[None], np.float64, n_samples=n)
+        variances = np.empty(n_models)
+        lib.arow_variance(doubles(self._packed), n_models, n, doubles(example), doubles(variances))
+        return variances
+
+    def covariances(self) -> Float64:
+        """(classifiers, features, features)."""
+        n_models, n = self._shape
+        lower = np.zeros((n_models, n, n))
+        lower[:, np.tri(n, dtype=bool)] = self._packed[:, :-n]
+        pending = self._packed[:, -n:]
+        full = lower + np.tril(lower, -1).transpose(0, 2, 1)
+        return full - pending[:, :, None] * pending[:, None, :]
