@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,7 +22,7 @@ _SEDLINE_NAMES = {"L1": "Fp1", "R1": "Fp2", "L2": "F7", "R2": "F8"}
 _PLAIN_REFERENCES = {"", "REF", "REF1", "0", "ORG", "G2"}
 _NOT_EEG = re.compile(
     r"(?<![A-Z])([HVLR]?(ECG|EKG|EOG|EMG)|RESP|TEMP|SAO2|SPO2|PLETH|EVENT|STATUS|TRIG|MARKER"
-    r"|STI\b|PHOTIC|ACC|GYRO|[LR]OC\b|DC ?\d|CHIN|BIS\b"
+    r"|STI\b|PHOTIC|ACC|GYRO|[LR]OC\b|DC ?\d|CHIN|^BIS$"
     # Trends and checks that are named after their electrode.
     r"|AEEG|IMP|QUAL|CQ|POW|RMS|DELTA|THETA|ALPHA|BETA|GAMMA)"
 )
@@ -71,7 +72,7 @@ def parse_label(label: str) -> Channel:
     unplaced = Channel(label)
     if not unplaced.may_be_eeg:
         return unplaced
-    text = _PREFIX.sub("", label.upper()).replace(".", "")
+    text = _PREFIX.sub("", unicodedata.normalize("NFKC", label).upper()).replace(".", "")
     if bracketed := re.search(r"[(\[](.+)[)\]]", text):
         outside, inside = text[: bracketed.start()].strip(), bracketed[1]
         if not _SITE.match(outside):

@@ -17,7 +17,7 @@ PLACED = {
     "FT9-FT10": "FT9-FT10|FT9FT10",
 }
 NOT_EEG = "-|ECG|EEG EKG1-REF|EEG_ECG|EEG ROC-REF|POL DC01|EOG Fp1-A1|Impedance (Fp1)|Fp1_alpha"
-UNPLACED = "EEG|EEG 26-REF|EEG C3P-REF|POL $A1|POL X1|C31|L1|A1|--0|.|Channel 3"
+UNPLACED = "EEG|BIS/EEG1_WAV|EEG 26-REF|EEG C3P-REF|POL $A1|POL X1|C31|L1|A1|--0|.|Channel 3"
 
 
 @pytest.mark.parametrize("name", PLACED)
@@ -35,6 +35,7 @@ def test_other_signals_are_not_eeg(label):
 @pytest.mark.parametrize("label", UNPLACED.split("|"))
 def test_no_position_is_guessed(label):
     assert parse_label(label).electrode is None
+    assert parse_label(label).may_be_eeg
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,8 @@ def _entry(table: Table, row: Row, age: float | None, rate_hz: float | None) -> 
     )
     if not patient:
         raise table.error(row, "the patient is not given. Name one in every row.")
+    if "\ufffd" in patient:  # it would count as another patient
+        raise table.error(row, "the patient's name is garbled. Save the file as UTF-8.")
     if age is not None and not 0 <= age <= MAX_AGE:
         raise table.error(row, f"age is {age:g}. Give years from 0 to {MAX_AGE}, or nothing.")
     sex = _cell(row, "sex").lower()

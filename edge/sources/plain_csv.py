@@ -16,7 +16,8 @@ from edge.sources.sample_clock import MAX_BURST_S, Timeline, overlapping, steps_
 from edge.sources.sample_rows import Columns, Head, Rows, is_number, split
 from edge.sources.scale import NO_UNIT_NOTICE, microvolts_per
 from edge.sources.stream import Recording
-from edge.sources.table import column_key, parse_number
+from edge.sources.table import column_key, is_blank, parse_number
+from edge.sources.text import plain
 
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
@@ -42,10 +43,17 @@ class _Clock:
 
 def _headings(head: Head) -> list[str]:
     """The row above the numbers, joined with a row of units if there is one."""
-    rows = [split(t.lstrip("#% "), head.separator) for t in head.titles if re.search(r"\w", t)]
-    units = [cell.strip("()[]") for cell in rows[-1]] if len(rows) > 1 else []
+    rows = [
+        split(plain(t).lstrip("#% "), head.separator) for t in head.titles if re.search(r"\w", t)
+    ]
+    units = (
+        ["" if is_blank(cell) else cell.strip("()[]") for cell in rows[-1]] if len(rows) > 1 else []
+    )
     if units and all(not u or u in _SECONDS or microvolts_per(u) for u in units):
-        rows[-2:] = [[f"{n} ({u})" if u else n for n, u in zip(rows[-2], units, strict=False)]]
+        pairs = zip(rows[-2], units, strict=False)
+        rows[-2:] = [
+            [n if not u or n.endswith((f"_{u}", f"({u})")) else f"{n} ({u})" for n, u in pairs]
+        ]
     n_filled = max((i + 1 for i in range(head.width) if head.column(i)), default=0)
     if not rows or (len(rows[-1]) < n_filled and re.match("[#%]", head.titles[-1])):
         return []
@@ -206,7 +214,7 @@ def read_csv(head: Head, channel_list: str | None, rate_hz: float | None) -> Rec
     headings = _headings(head)
     time, unit_s = _find_time(head, headings)
     channels, scales, notices = _choose_channels(head, headings, time, channel_list)
-    is_clock = time is not None and not is_number(head.column(time)[0])
+    is_clock = time is not None and clock_seconds(head.column(time)[0]) is not None
     columns = Columns(head, list(channels), len(headings) or head.width)
     rows: Rows = columns.rows
     clock = None

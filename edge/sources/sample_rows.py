@@ -82,7 +82,8 @@ def is_number(cell: str) -> bool:
 
 
 def _is_comment(line: str) -> bool:
-    return re.match(r'[ "]*(%|#(?!N/A))| *$', line) is not None
+    """Blank lines count, and a spreadsheet's errors such as `#VALUE!` do not."""
+    return re.match(r'[ "]*(%|#(?!N/A|DIV/0|[A-Z]+[!?]))| *$', line) is not None
 
 
 def _share_of_values(line: str, separator: str) -> float:
@@ -148,7 +149,9 @@ def read_head(path: Path, lines: list[str]) -> Head:
         is_numbering = len(cells) > 2 and [c for c in cells if c] == [
             str(n) for n in range(len(cells) - (cells[0] == ""))
         ]
-        is_title = sum(map(bool, cells)) <= 2 < len(cells) and not is_number(cells[0])
+        is_title = sum(map(bool, cells)) <= 2 < len(cells) and not (
+            is_blank(cells[0]) or is_number(cells[0])
+        )
         if _share_of_values(line, separator) < 0.5 or is_numbering or is_title:
             continue
         if 2 * len(cells) > widths[len(widths) // 2] and any(map(is_number, cells[:2])):

@@ -63,7 +63,8 @@ def _judge(
     power = np.abs(spectra) ** 2 * 2 / (len(taper) * (taper @ taper))
 
     def band(low_hz: float, high_hz: float) -> Float64:
-        return power[:, round(low_hz * _WINDOW_S) : round(high_hz * _WINDOW_S)]
+        bins: Float64 = power[:, round(low_hz * _WINDOW_S) : round(high_hz * _WINDOW_S)]
+        return bins
 
     quiet_uv, usual_uv, loud_uv = np.percentile(np.sqrt(band(1, 30).sum(axis=1)), [25, 50, 75])
     if loud_uv >= least_uv:

@@ -56,7 +56,7 @@ def test_edf_and_bdf_agree_with_mne(data, name):
 @pytest.mark.parametrize(("name", "n_lost"), AGAINST_NUMPY.items())
 def test_openbci_text_agrees_with_numpy(data, name, n_lost):
     path = data / "formats" / name
-    whole_lines = path.read_text().split("\n")[:-1]
+    whole_lines = [line for line in path.read_text().splitlines() if line.count(",") >= 8]
     table = np.loadtxt(whole_lines, delimiter=",", comments=["%", "Sample"], usecols=range(9))
     positions = np.cumsum([0, *np.diff(table[:, 0]) % 256]).astype(int)
     recording = open_recording(path)

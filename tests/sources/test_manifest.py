@@ -38,6 +38,7 @@ def test_a_manifest_as_excel_saves_it(folder):
         ("recording\na.edf\n./a.edf\n", "on line 2 too"),
         ("recording,pateint\na.edf,1\n", "meant to be 'patient'"),
         ("recording,patient\na.edf,\n", "patient is not given"),
+        ("recording,patient\na.edf,Zo\ufffd\n", "garbled"),
         ("recording,age\na.edf,1961\n", "age is 1961"),
         ("recording,sex\na.edf,1\n", "sex is '1'"),
     ],

@@ -34,6 +34,7 @@ FORMS = {
     "title": "Bed 4, night\n\n" + PLAIN + "\n\n",
     "pandas": ",Fp1,Fp2\n" + lines([n, *row] for n, row in enumerate(EEG.T)),
     "millivolts": "Fp1 (mV),Fp2 [mV]\n" + lines(EEG.T / 1000),
+    "full width": "Fp1\uff08mV\uff09,Fp2\uff08mV\uff09\n" + lines(EEG.T / 1000),
     "units row": "Fp1,Fp2\nV,V\n" + lines(EEG.T / 1e6),
     "others": "Fp1,Fp1_quality,Fp2,note\n" + lines([a, 4, b, "ok"] for a, b in EEG.T),
 }
@@ -70,6 +71,11 @@ def test_a_time_column_gives_the_rate_and_the_gaps(read, heading, stamp):
     assert_allclose(samples(recording)[:, 500:], EEG[:, 500:])
 
 
+def test_a_row_of_units_may_repeat_a_heading(read):
+    text = timed("time_ms", lambda n: 4 * n).replace("\n", "\nms,-,uV\n", 1)
+    assert read(text).rate_hz == 250
+
+
 def test_the_rate_asked_for_overrules_with_a_notice(read):
     recording = read(timed("time_s", lambda n: n / 256), rate_hz=250)
     assert recording.duration_s == 4
@@ -93,6 +99,8 @@ def test_an_empty_line_in_a_single_column_keeps_its_place(read):
         (timed("time", lambda n: n), None, "Give it with --rate"),
         (PLAIN, 10, "10 Hz cannot be analysed"),
         (PLAIN + "1,oops\n1,2\n", 250, "line 1002: 'oops' is not a number"),
+        (PLAIN + "#VALUE!,1\n1,2\n", 250, "line 1002: '#VALUE!' is not a number"),
+        (timed("time_s", lambda n: n / 250 or ""), 250, "line 2 has no time"),
         (PLAIN.replace(".", ","), 250, "4 values under 2 column names"),
         (PLAIN.replace("Fp1", "Fp1 (counts)"), 250, "not a voltage"),
         ("Fp1,Fp2\n" + lines(EEG.T / 1e6), 250, "too small"),
