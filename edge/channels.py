@@ -130,7 +130,7 @@ def _names_by_label(inputs: Sequence[Channel], entries: Sequence[str]) -> list[s
 def rename(inputs: Sequence[Channel], channel_list: str) -> list[Channel]:
     """Names `inputs` in order (`Fp1,Fp2,-,-`), or picks some by label (`A1=Fp1,B2=Fp2`)."""
     names = [name.strip() for name in channel_list.split(",")]
-    if "=" in channel_list and inputs:
+    if "=" in channel_list and any(channel.label for channel in inputs):
         names = _names_by_label(inputs, names)
     if len(names) != len(inputs):
         raise InputError(

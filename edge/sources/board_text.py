@@ -15,13 +15,13 @@ import numpy as np
 from edge.channels import Channel, check_rate, parse_labels, rename
 from edge.dsp.core import Float64
 from edge.errors import InputError
+from edge.sources.amplifiers.device import RAIL_SHARE
 from edge.sources.clock_times import DAY_S, EPOCH, clock_seconds, start_from_clock, start_from_unix
 from edge.sources.sample_clock import MAX_BURST_S, Timeline, steps_s
 from edge.sources.sample_rows import Columns, Head, Rows, is_number, line_chunks
 from edge.sources.stream import Recording
 from edge.sources.table import parse_number
 
-RAIL_SHARE = 0.998
 MAX_JITTER_S = 0.6  # of arrival times, which come in half-second bursts
 MAX_STALL_S = 5.0  # a computer may pause this long and lose nothing
 

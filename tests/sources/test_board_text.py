@@ -113,7 +113,7 @@ def test_rails_follow_the_gain_that_the_samples_show(read):
         gui_text(EEG[:, :500] + np.c_[[0, 1.85e6, 0, 0, 0, 0, 0, 0]]), "F7,F8,-,-,-,-,-,-"
     )
     assert names(recording)[:3] == ["F7", "F8", "-"]
-    assert [c.rails_uv[1] for c in recording.channels[:2]] == pytest.approx([187_125, 2_245_500])
+    assert [c.rails_uv[1] for c in recording.channels[:2]] == pytest.approx([168_750, 2_025_000])
 
 
 def test_an_sd_cards_hexadecimal_log(read):
