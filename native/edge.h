@@ -96,6 +96,27 @@ void zero_phase_destroy(struct zero_phase *plan);
 /* in is [n_rows][n]; out is [n_rows][n / step] and holds every step-th sample. */
 void zero_phase_filter(struct zero_phase *plan, const float *in, int n_rows, int step, float *out);
 
+/* transients.c: brief events that recur with one field in n_rows <= max_rows rows of n samples.
+ * Energy is averaged over an odd number `smooth` of samples. Its peaks are more than `apart` from
+ * one another and at least `edge` from the ends; an event reaches `core` <= `edge` to each side. */
+struct transients;
+struct transients *transients_create(int max_rows, int n, int smooth, int apart, int edge, int core);
+void transients_destroy(struct transients *plan);
+/* in is [n_rows][n]; out is [n_rows] and holds each row's magnitude of rank n / 2, its level. */
+void transients_levels(const float *in, int n_rows, int n, float *out);
+/* Divides the rows by their levels, whitens them with `floor` times the mean variance added, and
+ * weighs them by the field of the `n_learnt` largest peaks. envelope is [n] and holds the energy;
+ * peaks has room for n and holds the returned number of times, largest first. */
+int transients_find(struct transients *plan, const float *in, int n_rows, float floor, int n_learnt,
+                    float *envelope, int32_t *peaks);
+/* The geometric mean of the levelled rows' amplitude at the events, over its median. */
+float transients_contrast(struct transients *plan, const float *in, int n_rows,
+                          const int32_t *events, int n_events);
+
+/* ranges.c: the peak-to-peak amplitude of `window` <= n finite samples, every `hop` samples.
+ * in is [n_rows][n]; out is [n_rows][(n - window) / hop + 1]. */
+void ranges_slide(const float *in, int n_rows, int n, int window, int hop, float *out);
+
 /* moments.c: in is [n_rows][n] with n >= 3. Undefined values are NaN.
  * moments_describe: out is [n_rows][mean, standard deviation, skewness, excess kurtosis].
  * moments_hjorth: out is [n_rows][activity, mobility, complexity]. */

@@ -23,7 +23,7 @@ from edge.errors import InputError
 
 DEFAULT_METHOD = "extended"
 METHODS: dict[str, Callable[[Montage], Method]] = {
-    DEFAULT_METHOD: lambda _: ExtendedMethod(),
+    DEFAULT_METHOD: ExtendedMethod,
     "paper": PaperMethod,
 }
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from edge.analysis.patterns import bands
 from edge.analysis.patterns.bands import N_WAVE, WAVE_RATE_HZ, quantile
-from edge.analysis.patterns.discharges import Indices
 from edge.analysis.patterns.epoch import Epoch
 from edge.analysis.patterns.rules import Features
 from edge.dsp.core import Float32, Mask
+from edge.dsp.ranges import peak_to_peak
+from edge.dsp.transients import Times
 
 # ACNS: suppression is under 10 uV. Between very large bursts a reader accepts somewhat more.
 SUPPRESSED_UV, ATTENUATED_UV, ATTENUATED_SHARE = 10.0, 20.0, 0.12
@@ -44,18 +45,15 @@ def _continuity(half_seconds_uv: Float32) -> Features:
 
 
 def background_features(
-    epoch: Epoch, broad_uv: Float32, heartbeats: Sequence[Indices]
+    epoch: Epoch, broad_uv: Float32, heartbeats: Sequence[Times]
 ) -> dict[str, Features]:
     """Amplitudes leave out the moments of `heartbeats`: the allowance for ECG artefact."""
     if heartbeats:
         broad_uv = broad_uv.copy()
         broad_uv[:, np.clip(np.concatenate(heartbeats)[:, None] + QRS, 0, N_WAVE - 1)] = 0
-    pieces = np.ascontiguousarray(bands.slices(broad_uv, _SLICE_S).transpose(2, 1, 0))
-    highs, lows = pieces.max(axis=0), pieces.min(axis=0)
-    highs, lows = np.maximum(highs[1:], highs[:-1]), np.minimum(lows[1:], lows[:-1])
     means = epoch.layout.region_means
-    half_seconds_uv = means @ (highs - lows).T
-    seconds_uv = means @ (np.maximum(highs[2:], highs[:-2]) - np.minimum(lows[2:], lows[:-2])).T
+    half_seconds_uv = means @ peak_to_peak(broad_uv, 2 * _N_SLICE, _N_SLICE)
+    seconds_uv = means @ peak_to_peak(broad_uv, 4 * _N_SLICE, 2 * _N_SLICE)
     density = means @ epoch.density
     by_region = {
         "voltage_uv": quantile(seconds_uv, 0.5) + bands.TINY,

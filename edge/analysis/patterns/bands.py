@@ -44,29 +44,23 @@ def spectral_features(density: Float32) -> dict[str, NDArray[Any]]:
 
 
 class Band:
-    """Zero-phase Butterworth edges. Without `high_hz` only the waves' energy has meaning."""
+    """Zero-phase Butterworth edges."""
 
-    def __init__(self, low_hz: float, high_hz: float | None, low_order: int = 2) -> None:
-        edges = [signal.butter(low_order, low_hz, "highpass", fs=RATE_HZ, output="sos")]
-        if high_hz is not None:
-            edges.append(signal.butter(4, high_hz, "lowpass", fs=RATE_HZ, output="sos"))
-        self._filter = ZeroPhaseFilter(np.vstack(edges), N_EPOCH, RATE_HZ)
+    def __init__(self, low_hz: float, high_hz: float, low_order: int = 2) -> None:
+        edges = (
+            signal.butter(low_order, low_hz, "highpass", fs=RATE_HZ, output="sos"),
+            signal.butter(4, high_hz, "lowpass", fs=RATE_HZ, output="sos"),
+        )
+        n_pad = round(RATE_HZ / low_hz)
+        self._filter = ZeroPhaseFilter(np.vstack(edges), N_EPOCH, n_pad)
 
     def waves(self, samples_uv: Float32) -> Float32:
         return self._filter.apply(samples_uv, STEP)
 
 
-def slices(waves: Float32, duration_s: float) -> Float32:
-    """(rows, slices, samples). What is left over at the end is dropped."""
-    width = round(duration_s * WAVE_RATE_HZ)
-    return waves[:, : N_WAVE // width * width].reshape(len(waves), -1, width)
-
-
-def peak_to_peak(waves: Float32, duration_s: float) -> Float32:
-    """(rows, slices)."""
-    # NumPy reduces a short last axis slowly.
-    pieces = np.ascontiguousarray(slices(waves, duration_s).transpose(2, 0, 1))
-    return np.asarray(pieces.max(axis=0) - pieces.min(axis=0))
+def around(samples: Float32, times: NDArray[np.integer], offsets: NDArray[np.integer]) -> Float32:
+    """(..., times, offsets) from (..., samples). The end samples stand in for those beyond."""
+    return samples.take(np.add.outer(times, offsets), axis=-1, mode="clip")
 
 
 def quantile(values: NDArray[Any], share: float) -> NDArray[Any]:

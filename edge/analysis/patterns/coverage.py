@@ -1,9 +1,7 @@
 """What a headset cannot see, in words."""
 
-from edge.analysis.patterns.leads import Layout
+from edge.analysis.patterns.leads import N_FULL_LEADS, Layout
 from edge.analysis.patterns.names import LEFT, REGIONS, RIGHT, UNSIDED, in_words
-
-N_FULL_LEADS = 16
 
 
 def blind_spots(layout: Layout) -> list[str]:

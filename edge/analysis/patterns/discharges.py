@@ -2,34 +2,27 @@
 
 import math
 from dataclasses import dataclass
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
-from edge.analysis.patterns.bands import N_WAVE, TINY, WAVE_RATE_HZ, quantile
-from edge.analysis.patterns.leads import Layout
+from edge.analysis.patterns.bands import N_WAVE, TINY, WAVE_RATE_HZ, around, quantile
+from edge.analysis.patterns.leads import Layout, Rows
 from edge.analysis.patterns.names import UNSIDED, side_of
 from edge.analysis.patterns.rules import Features
 from edge.analysis.patterns.waves import Waves
 from edge.dsp.core import Float32
-
-Indices = NDArray[np.intp]
+from edge.dsp.transients import Times, TransientFinder, levels
 
 N_JUDGED = 6  # ACNS 2021: a periodic pattern has at least six cycles
-N_LEARNT = 8
-MIN_APART = round(0.24 * WAVE_RATE_HZ)
-N_SMOOTH = round(0.11 * WAVE_RATE_HZ)
-N_EDGE = round(0.14 * WAVE_RATE_HZ)  # the filters have not settled here
 CORE = np.arange(-4, 5)  # 0.14 s
 SHAPE = np.arange(-14, 15)  # 0.46 s
 FLANKS = np.r_[-21:-10, 11:22]  # 0.18 to 0.34 s away, where a discharge has ended and a burst not
 PERIODS = slice(round(0.3 * WAVE_RATE_HZ), round(4 * WAVE_RATE_HZ))
-WHITENING_FLOOR = 0.2
 TRAIN_SHARE = 0.3  # of the third event's energy
-
-_BOX = np.full(N_SMOOTH, 1 / N_SMOOTH, np.float32)
-_SHIFTED_SHAPES = CORE[:, None] + SHAPE
+KEPT_BACKGROUND = 0.3  # so that two sides without events compare as their backgrounds do
+_MEDIAN_TO_RMS = 1.4826  # of Gaussian noise
 
 
 @dataclass(frozen=True)
@@ -37,147 +30,111 @@ class Discharges:
     """`train` has the time of every event that is about as large as the largest few."""
 
     features: Features
-    train: Indices
+    train: Times
     region_shares: dict[str, float]
 
 
-def around(samples: Float32, times: Indices, offsets: Indices) -> Float32:
-    """(..., times, offsets) from (..., samples)."""
-    return samples.take(np.add.outer(times, offsets), axis=-1, mode="clip")
+def transient_finder(max_rows: int) -> TransientFinder:
+    """Events of about 0.1 s, at up to 4 Hz, away from the ends where the filters are unsettled."""
+    return TransientFinder(max_rows, N_WAVE, smooth=7, apart=15, edge=9, core=int(CORE[-1]))
 
 
-def envelope(waves: Float32) -> Float32:
-    energy = np.einsum("rn,rn->n", waves, waves)
-    return np.convolve(energy, _BOX, "same") + np.float32(TINY)
+def _amplitude_ratio(energies: NDArray[np.floating], others: NDArray[np.floating]) -> float:
+    """The geometric mean over the events."""
+    return float(math.prod((energies / others).tolist()) ** (0.5 / len(energies)))
 
 
-def peaks(energy: Float32) -> Indices:
-    """The local maxima, largest first."""
-    inner = energy[N_EDGE:-N_EDGE]
-    found = (inner == ndimage.maximum_filter1d(inner, 2 * MIN_APART + 1)).nonzero()[0] + N_EDGE
-    return found[(-energy[found]).argsort(kind="stable")]
+def _typical(values: NDArray[np.floating]) -> float:
+    return float(median_low(values.tolist()))
 
 
-def _levelled(waves: Float32) -> Float32:
-    """Each lead over its own background, so that muscle in one does not hide the others."""
-    levels = quantile(np.abs(waves[:, ::2]), 0.5)
-    return np.asarray(waves / (levels + 0.3 * quantile(levels, 0.5) + TINY)[:, None])
+def _train(energy: Float32, peaks: Times) -> Times:
+    second, third = float(energy[peaks[:2][-1]]), float(energy[peaks[:3][-1]])
+    above_background = math.sqrt(third * float(levels(energy[None])[0]))
+    smallest = max(TRAIN_SHARE * third, TRAIN_SHARE**2 * second, above_background)
+    return np.sort(peaks[energy[peaks] >= min(smallest, second)])
 
 
-def _whitened(waves: Float32) -> Float32:
-    """Mixes the leads so that the background's own fields, such as alpha's, no longer dominate."""
-    levelled = _levelled(waves)
-    energy = np.einsum("rn,rn->n", levelled, levelled)
-    covariance = (levelled / (energy + quantile(energy, 0.5) + TINY)) @ levelled.T
-    sizes, fields = np.linalg.eigh(covariance)
-    return np.asarray(
-        (fields / np.sqrt(sizes + WHITENING_FLOOR * sizes.mean() + TINY)).T @ levelled
-    )
-
-
-def _energy_in_common_field(whitened: Float32) -> Float32:
-    """Discharges share a field and chance peaks do not, so weigh each direction by their use."""
-    energy = envelope(whitened)
-    for _ in range(2):
-        events = around(whitened, peaks(energy)[:N_LEARNT], CORE)
-        sizes = np.sqrt(np.einsum("rtn,rtn->t", events, events) + TINY)
-        alike = (events / sizes[:, None]).reshape(len(whitened), -1)
-        energy = np.einsum("rn,rn->n", (alike @ alike.T) @ whitened, whitened)
-        energy = np.convolve(np.abs(energy), _BOX, "same") + np.float32(TINY)
-    return energy
-
-
-def _geometric_mean(values: NDArray[np.floating]) -> float:
-    return math.exp(np.log(values + TINY).sum() / len(values))
-
-
-def _contrast(waves: Float32, times: Indices) -> float:
-    energy = envelope(waves)
-    return math.sqrt(
-        _geometric_mean(around(energy, times, CORE).max(axis=1) / quantile(energy, 0.5))
-    )
-
-
-def _similarity(waves: Float32, times: Indices) -> float:
-    """The mean correlation between events over all the leads, at their best alignment."""
-    shapes = around(waves, times, _SHIFTED_SHAPES).transpose(1, 2, 0, 3)
-    shapes = shapes.reshape(len(times), len(CORE), -1)
-    shapes /= np.sqrt(np.einsum("tsn,tsn->ts", shapes, shapes) + TINY)[..., None]
-    best = (shapes @ shapes[:, len(CORE) // 2].T).max(axis=1)
-    return float((best.sum() - best.trace()) / max(1, best.size - len(times)))
+def _timing(train: Times) -> Features:
+    intervals = sorted((train[1:] - train[:-1]).tolist()) or [N_WAVE]
+    period = (intervals[len(intervals) // 2] + median_low(intervals)) / 2
+    deviations = sorted(abs(interval - period) for interval in intervals)
+    return {
+        "discharges": len(train),
+        "discharge_rate_hz": WAVE_RATE_HZ / period,
+        "jitter": deviations[round(0.75 * (len(deviations) - 1))] / period,
+    }
 
 
 def _regularity(energy: Float32, ceiling: float) -> float:
     """How far the envelope's autocorrelation climbs back at some period."""
-    level = np.sqrt(np.minimum(energy, ceiling))
-    level -= level.mean()
-    correlation = np.correlate(np.concatenate([level, np.zeros(PERIODS.stop, level.dtype)]), level)
+    padded = np.zeros(N_WAVE + PERIODS.stop, np.float32)
+    level = np.sqrt(np.minimum(energy, ceiling), out=padded[:N_WAVE])
+    level -= level.sum() / N_WAVE
+    correlation = np.correlate(padded, level)
     rise = correlation - np.minimum.accumulate(correlation)
     return float(rise[PERIODS].max() / (correlation[0] + TINY))
 
 
-def _side_ratio(energies: Float32, layout: Layout, side: str) -> float:
-    """The events' amplitude here over that on the other side, from (leads, events) energies."""
-    if side == UNSIDED:
-        return 1.0
+def _sides_compared(
+    broad: Float32, sharp: Float32, background: Float32, layout: Layout, side: str
+) -> Features:
+    """From the (leads, events) energies, and each lead's energy between the events."""
     if side not in layout.counterparts:
-        return math.inf
-    own, other = layout.counterparts[side] @ energies + TINY
-    return math.sqrt(_geometric_mean(own / other))
+        ratio = 1.0 if side == UNSIDED else math.inf
+        return {"side_ratio": ratio, "asymmetry": ratio, "sharp_asymmetry": 1.0}
+    pairs = layout.counterparts[side]
+    # Only what the events add counts, and noisy pairs count for less: muscle is often one-sided.
+    added = np.maximum(broad - (1 - KEPT_BACKGROUND) * background[:, None], KEPT_BACKGROUND * broad)
+    ratio = _amplitude_ratio(*(1 / background[pairs].sum(axis=0) @ added[pairs]))
+    sharp_ratio = _amplitude_ratio(*sharp[pairs].sum(axis=1))
+    return {
+        "side_ratio": ratio,
+        "asymmetry": max(ratio, 1 / ratio),
+        "sharp_asymmetry": max(sharp_ratio, 1 / sharp_ratio),
+    }
 
 
-def _spread(amplitudes: Float32, layout: Layout, rows: Indices) -> float:
-    """What is left of the largest amplitude without the leads of any one electrode."""
-    if not layout.apart[rows][:, rows].any():
-        return 1.0
+def _spread(amplitudes: Float32, layout: Layout, rows: Rows) -> float:
+    """What is left of the largest amplitude without the leads of either of its electrodes."""
     top = rows[amplitudes[rows].argmax()]
+    if not layout.apart[top, rows].any():
+        return 1.0
     return float((layout.without_ends[top] * amplitudes).max(axis=1).min() / amplitudes[top])
 
 
-def find_discharges(waves: Waves, layout: Layout, side: str) -> Discharges:
+def find_discharges(finder: TransientFinder, waves: Waves, layout: Layout, side: str) -> Discharges:
     """Describes the side's most prominent recurring events, be they discharges or not."""
     rows = layout.sides[side]
-    energy = _energy_in_common_field(_whitened(waves.sharp[rows]))
-    found = peaks(energy)
-    times = found[:N_JUDGED]
-    third = float(energy[found[:3][-1]])
-    second, background = float(energy[found[:2][-1]]), float(quantile(energy, 0.5))
-    smallest = max(TRAIN_SHARE * third, TRAIN_SHARE**2 * second, math.sqrt(third * background))
-    train = np.sort(found[energy[found] >= min(smallest, second)])
-    intervals = np.diff(train) if len(train) > 1 else np.array([N_WAVE])
-    period = quantile(intervals, 0.5)
-
-    broad, sharp, fast = (
-        around(band, times, CORE) for band in (waves.broad, waves.sharp, waves.fast)
-    )
-    broad, sharp, fast = (np.einsum("rtn,rtn->rt", e, e) + TINY for e in (broad, sharp, fast))
+    energy, peaks = finder.find(waves.sharp[rows])
+    times, train = peaks[:N_JUDGED], _train(energy, peaks)
+    cores = np.add.outer(times, CORE)
+    events = np.array([band.take(cores, axis=1) for band in (waves.broad, waves.sharp, waves.fast)])
+    energies = np.einsum("brtn,brtn->brt", events, events) / len(CORE) + np.float32(TINY)
+    broad, sharp, _ = energies
+    broad_here, _, fast_here = energies[:, rows].sum(axis=1)
+    background = (_MEDIAN_TO_RMS * waves.broad_levels) ** 2 + np.float32(TINY)
     sizes = np.sqrt(quantile(sharp, 0.5))
-    broad_by_event = broad[rows].sum(axis=0)
-    levelled = _levelled(waves.broad[rows])
+    broad_uv = waves.broad[rows]
+    shapes_uv = around(broad_uv[broad[rows].sum(axis=1).argmax()], times, SHAPE)
     flanks = around(energy, times, FLANKS).sum(axis=1) / len(FLANKS)
-    side_ratio = _side_ratio(sharp, layout, side)
     features = {
-        "prominence": math.sqrt(_geometric_mean(energy[times] / flanks)),
-        "contrast": _contrast(levelled, times),
-        "spike_contrast": _contrast(_levelled(waves.fast[rows]), times),
-        "similarity": _similarity(levelled, times),
-        "regularity": _regularity(energy, third),
-        "discharge_uv": float(
-            quantile(np.ptp(around(waves.broad[rows], times, SHAPE), axis=2), 0.5).max()
-        ),
-        "sharpness": math.sqrt(quantile(fast[rows].sum(axis=0) / broad_by_event, 0.5)),
-        "eye_share": float(quantile(layout.sees_eyes[rows] @ broad[rows] / broad_by_event, 0.5)),
+        "prominence": _amplitude_ratio(energy[times], flanks),
+        "contrast": finder.contrast(broad_uv, times),
+        "spike_contrast": finder.contrast(waves.fast[rows], times),
+        "regularity": _regularity(energy, float(energy[peaks[:3][-1]])),
+        "discharge_uv": _typical(shapes_uv.max(axis=1) - shapes_uv.min(axis=1)),
+        "sharpness": math.sqrt(_typical(fast_here / broad_here)),
+        "eye_share": _typical(layout.sees_eyes[rows] @ broad[rows] / broad_here),
         "spread": _spread(sizes, layout, rows),
-        "side_ratio": side_ratio,
-        "asymmetry": max(side_ratio, 1 / side_ratio),
-        "discharges": len(train),
-        "discharge_rate_hz": float(WAVE_RATE_HZ / period),
-        "jitter": float(quantile(np.abs(intervals - period), 0.75) / period),
+        **_sides_compared(broad, sharp, background, layout, side),
+        **_timing(train),
     }
-    largest = sizes[rows].max()
-    shares = {
-        region: float(sizes[own].max() / largest)
+    by_lead = sizes.tolist()
+    largest = {
+        region: max(by_lead[row] for row in own.tolist())
         for region, own in layout.regions.items()
         if side_of(region) == side
     }
+    shares = {region: size / max(largest.values()) for region, size in largest.items()}
     return Discharges(features, train, shares)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from edge.analysis.montage import Montage
 from edge.analysis.patterns import names
 from edge.analysis.patterns.background import background_features
-from edge.analysis.patterns.discharges import find_discharges
+from edge.analysis.patterns.discharges import find_discharges, transient_finder
 from edge.analysis.patterns.epoch import Epoch
 from edge.analysis.patterns.heartbeat import BeatFinder, heartbeat_share, without_heartbeat
+from edge.analysis.patterns.leads import N_FULL_LEADS
 from edge.analysis.patterns.rhythms import rhythm_features
 from edge.analysis.patterns.rules import Features, Limits, Rule, limits_of
 from edge.analysis.patterns.verdict import Measures, Verdict, verdict_by
@@ -21,9 +23,8 @@ SCORE_TERMS = (
     "contrast",
     "spike_contrast",
     "discharge_uv",
-    "asymmetry",
+    "sharp_asymmetry",
     "sharpness",
-    "similarity",
     "regularity",
     "leads",
 )
@@ -105,24 +106,23 @@ RULES = (
 _DISCHARGE_FEATURES = (
     *SCORE_TERMS[:-1],
     *("discharge_score", "discharges", "discharge_rate_hz", "jitter"),
-    *("heartbeat", "spread", "eye_share"),
+    *("heartbeat", "spread", "eye_share", "asymmetry"),
 )
 
 
 def score_terms(features: Features) -> list[float]:
     """In the order of SCORE_TERMS. Each grows with the evidence for discharges."""
-    asymmetry = features["asymmetry"] if math.isfinite(features["asymmetry"]) else 1.0
     ratios = (
         features["prominence"],
         features["contrast"],
         features["spike_contrast"],
         min(features["discharge_uv"] + 1, MAX_SCORED_UV),
-        min(asymmetry, MAX_SCORED_ASYMMETRY),
+        min(features["sharp_asymmetry"], MAX_SCORED_ASYMMETRY),
         min(features["sharpness"], MAX_SCORED_SHARPNESS),
     )
     # Chance peaks stand out more in few leads than in many.
     leads = -1 / features["leads"]
-    return [*map(math.log, ratios), features["similarity"], features["regularity"], leads]
+    return [*map(math.log, ratios), features["regularity"], leads]
 
 
 def discharge_score(features: Features, limits: Limits) -> float:
@@ -150,7 +150,8 @@ class ExtendedMethod:
     rules: Sequence[Rule] = RULES
     limit_names: Sequence[str] = (*limits_of(RULES), *SCORE_WEIGHTS, SCORE_OFFSET)
 
-    def __init__(self) -> None:
+    def __init__(self, montage: Montage) -> None:
+        self._finder = transient_finder(max(N_FULL_LEADS, len(montage.channels)))
         self._bands = WaveBands()
         self._beats = BeatFinder()
 
@@ -158,7 +159,7 @@ class ExtendedMethod:
         layout, beats = epoch.layout, self._beats.find(epoch.ecg_uv)
         leads_uv = epoch.leads_uv if beats is None else without_heartbeat(epoch.leads_uv, beats)
         waves = self._bands.split(leads_uv / layout.gains)
-        events = {side: find_discharges(waves, layout, side) for side in layout.sides}
+        events = {side: find_discharges(self._finder, waves, layout, side) for side in layout.sides}
         heartbeat = {side: heartbeat_share(found, beats) for side, found in events.items()}
         cardiac = [events[side].train for side in events if heartbeat[side] >= HEARTBEAT_SHARE]
         background = background_features(epoch, waves.broad, cardiac)

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import signal
 
-from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, quantile
-from edge.analysis.patterns.discharges import Discharges, Indices, around, envelope, peaks
+from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, around, quantile
+from edge.analysis.patterns.discharges import Discharges, transient_finder
 from edge.dsp.core import Float32
+from edge.dsp.transients import Times
 
 MIN_BEATS = 5
 QRS_OVER_BASELINE = 6.0  # in energy
@@ -23,13 +24,13 @@ _TAPER = signal.windows.tukey(len(_BEAT), 0.4).astype(np.float32)
 class BeatFinder:
     def __init__(self) -> None:
         self._band = Band(8, 24)
+        self._finder = transient_finder(1)
 
-    def find(self, ecg_uv: Float32 | None) -> Indices | None:
+    def find(self, ecg_uv: Float32 | None) -> Times | None:
         """The samples at which the QRS complexes peak, or None if the channel does not show them."""
         if ecg_uv is None:
             return None
-        energy = envelope(self._band.waves(ecg_uv))
-        found = peaks(energy)
+        energy, found = self._finder.find(self._band.waves(ecg_uv))
         if len(found) < MIN_BEATS:
             return None
         typical = energy[found[MIN_BEATS - 1]]
@@ -42,7 +43,7 @@ class BeatFinder:
         return np.asarray(near + _NEAR[upright.argmax(axis=1)])
 
 
-def without_heartbeat(leads_uv: Float32, beats: Indices) -> Float32:
+def without_heartbeat(leads_uv: Float32, beats: Times) -> Float32:
     """Subtracts each lead's average beat, if the lead repeats itself from beat to beat."""
     pieces = around(leads_uv, beats, _BEAT)
     slopes = np.diff(pieces[..., _QRS])
@@ -62,7 +63,7 @@ def without_heartbeat(leads_uv: Float32, beats: Indices) -> Float32:
     return inside
 
 
-def heartbeat_share(discharges: Discharges, beats: Indices | None) -> float:
+def heartbeat_share(discharges: Discharges, beats: Times | None) -> float:
     """The share of the events that fall on a heartbeat. Without beats, 1 or 0 by their look."""
     if beats is not None:
         distances = np.abs(discharges.train[:, None] - beats / STEP).min(axis=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,10 @@ from edge.analysis.patterns import head
 from edge.analysis.patterns.names import LEFT, REGIONS, RIGHT, UNSIDED, side_of
 from edge.dsp.core import Float32, Float64
 
+N_FULL_LEADS = 16
+
 Difference = Callable[[str, str], Derivation | None]
+Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -164,12 +167,11 @@ class Layout:
             if lead.side == LEFT and (image := _mirror_image(lead)) in rows_by_ends
         ]
         self.pairs = [pair for pair in pairs if not self.sees_eyes[pair[0]]] or pairs
-        # For each side, (2, leads) weights that average its leads and the other side's.
-        self.counterparts: dict[str, Float32] = {}
+        # For each side, (2, pairs) rows: its own leads, and those that they are compared with.
+        self.counterparts: dict[str, Rows] = {}
         if LEFT in self.sides and RIGHT in self.sides:
-            halves = np.array(pairs).T if pairs else (self.sides[LEFT], self.sides[RIGHT])
-            means = self._averager(list(halves))
-            self.counterparts = {LEFT: means, RIGHT: means[::-1]}
+            halves = np.array(pairs or list(product(self.sides[LEFT], self.sides[RIGHT]))).T
+            self.counterparts = {LEFT: halves, RIGHT: halves[::-1]}
         # (leads, 2, leads): which leads do without each end of a lead; and which without both.
         self.without_ends = np.array(
             [[[end not in other.ends for other in leads] for end in lead.ends] for lead in leads],
@@ -177,7 +179,7 @@ class Layout:
         ).reshape(len(leads), 2, len(leads))
         self.apart = self.without_ends.all(axis=1)
 
-    def _averager(self, parts: Sequence[NDArray[np.intp]]) -> Float32:
+    def _averager(self, parts: Sequence[Rows]) -> Float32:
         """(parts, leads) weights that give the mean over each part's rows."""
         weights = np.zeros((len(parts), len(self.leads)), np.float32)
         for row, part in zip(weights, parts, strict=True):

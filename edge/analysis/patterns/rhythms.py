@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from edge.analysis.patterns import bands
 from edge.analysis.patterns.bands import TINY, WAVE_RATE_HZ
 from edge.analysis.patterns.leads import Layout
 from edge.analysis.patterns.rules import Features
 from edge.analysis.patterns.waves import Waves
 from edge.dsp.core import Float32
+from edge.dsp.ranges import peak_to_peak
 
 # ACNS: discharges faster than 2.5 Hz are a seizure. Those leave no 0.4 s without a wave.
 SLICE_S = 0.4
@@ -21,7 +21,7 @@ _STRETCHES = _STARTS[:, None] + np.arange(N_STRETCH)
 
 def _sustained(waves: Float32) -> Float32:
     """(leads, stretches): the peak-to-peak amplitude that nearly every slice reaches."""
-    return np.sort(bands.peak_to_peak(waves, SLICE_S)[:, _STRETCHES])[..., N_MISSED]
+    return np.sort(peak_to_peak(waves, _N_SLICE, _N_SLICE)[:, _STRETCHES])[..., N_MISSED]
 
 
 def _rhythm(wave: Float32) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from edge.analysis.patterns.epoch import FREQUENCIES_HZ, Epoch
 from edge.analysis.patterns.names import N_EPOCH
 from edge.analysis.records import Record
 from edge.analysis.timebase import RATE_HZ
+from edge.dsp.ranges import peak_to_peak
 from edge.dsp.zero_phase import ZeroPhaseFilter
 
 BSI_HZ = (0.5, 25.0)  # section 2.2.6
@@ -15,6 +16,7 @@ SPECTRUM_HZ = np.arange(1, 26)
 AEEG_BAND_HZ, AEEG_UNITY_HZ = (2.0, 15.0), 10.0
 AEEG_SLICE_S, AEEG_MARGINS = 0.5, (0.1, 0.9)
 
+_N_SLICE = round(AEEG_SLICE_S * bands.WAVE_RATE_HZ)
 _TO_WHOLE_HZ = np.abs(FREQUENCIES_HZ[:, None] - SPECTRUM_HZ) < 0.5
 _TO_WHOLE_HZ = (_TO_WHOLE_HZ / _TO_WHOLE_HZ.sum(axis=0)).astype(np.float32)
 
@@ -56,7 +58,7 @@ class AmplitudeIntegrator:
     def margins_uv(self, epoch: Epoch) -> Record:
         """For each side, the [lower, upper] margin of the trace."""
         waves_uv = self._filter.apply(epoch.leads_uv, bands.STEP)
-        trace_uv = np.sort(epoch.layout.side_means @ bands.peak_to_peak(waves_uv, AEEG_SLICE_S))
+        trace_uv = np.sort(epoch.layout.side_means @ peak_to_peak(waves_uv, _N_SLICE, _N_SLICE))
         ranks = [round(share * (trace_uv.shape[1] - 1)) for share in AEEG_MARGINS]
         margins = trace_uv[:, ranks].astype(float).round(1).tolist()
         return dict(zip(epoch.layout.sides, margins, strict=True))

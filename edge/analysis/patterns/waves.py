@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from edge.analysis.patterns.bands import Band
 from edge.dsp.core import Float32
+from edge.dsp.transients import levels
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Waves:
     theta: Float32  # above rhythmic delta and below alpha
     sharp: Float32  # rises with frequency as the background falls, so that sharp waves stand out
     fast: Float32  # spikes and QRS complexes
+    broad_levels: Float32  # each lead's median magnitude
 
 
 class WaveBands:
@@ -21,4 +23,5 @@ class WaveBands:
         self._bands = Band(1, 14), Band(3, 7), Band(6, 20, low_order=1), Band(10, 24)
 
     def split(self, leads_uv: Float32) -> Waves:
-        return Waves(*(band.waves(leads_uv) for band in self._bands))
+        broad, theta, sharp, fast = (band.waves(leads_uv) for band in self._bands)
+        return Waves(broad, theta, sharp, fast, levels(broad))
