@@ -15,7 +15,7 @@ from edge.dsp.transients import Times
 # ACNS: suppression is under 10 uV. Between very large bursts a reader accepts somewhat more.
 SUPPRESSED_UV, ATTENUATED_UV, ATTENUATED_SHARE = 10.0, 20.0, 0.12
 MIN_SUPPRESSION_S = 1.0
-# Under 1.5 Hz lie sweat and roving eyes. A rhythm of 8 to 9 Hz is borderline, and counts as neither.
+# Under 1.5 Hz lie sweat and roving eyes. A rhythm of 8 to 9 Hz is borderline: it is neither.
 SLOW_HZ, FAST_HZ = (1.5, 8.25), (9.25, 20.0)
 QRS = np.arange(-6, 7)  # 0.2 s
 

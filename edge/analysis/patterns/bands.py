@@ -60,7 +60,7 @@ class Band:
 
 def around(samples: Float32, times: NDArray[np.integer], offsets: NDArray[np.integer]) -> Float32:
     """(..., times, offsets) from (..., samples). The end samples stand in for those beyond."""
-    return samples.take(np.add.outer(times, offsets), axis=-1, mode="clip")
+    return np.asarray(samples.take(np.add.outer(times, offsets), axis=-1, mode="clip"))
 
 
 def quantile(values: NDArray[Any], share: float) -> NDArray[Any]:

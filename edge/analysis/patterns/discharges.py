@@ -79,14 +79,17 @@ def _regularity(energy: Float32, ceiling: float) -> float:
 def _sides_compared(
     broad: Float32, sharp: Float32, background: Float32, layout: Layout, side: str
 ) -> Features:
-    """From the (leads, events) energies, and each lead's energy between the events."""
+    """From the (leads, events) energies, and each lead's energy between them, in the two bands."""
     if side not in layout.counterparts:
         ratio = 1.0 if side == UNSIDED else math.inf
         return {"side_ratio": ratio, "asymmetry": ratio, "sharp_asymmetry": 1.0}
     pairs = layout.counterparts[side]
-    # Only what the events add counts, and noisy pairs count for less: muscle is often one-sided.
-    added = np.maximum(broad - (1 - KEPT_BACKGROUND) * background[:, None], KEPT_BACKGROUND * broad)
-    ratio = _amplitude_ratio(*(1 / background[pairs].sum(axis=0) @ added[pairs]))
+    broad_between, sharp_between = background[..., None]
+    added = np.maximum(broad - (1 - KEPT_BACKGROUND) * broad_between, KEPT_BACKGROUND * broad)
+    by_size = _amplitude_ratio(*(1 / background[0, pairs].sum(axis=0) @ added[pairs]))
+    by_contrast = _amplitude_ratio(*(sharp / sharp_between)[pairs].sum(axis=1))
+    # Muscle on one side makes the events there look larger, and makes them stand out less.
+    ratio = math.sqrt(by_size * by_contrast)
     sharp_ratio = _amplitude_ratio(*sharp[pairs].sum(axis=1))
     return {
         "side_ratio": ratio,
@@ -111,10 +114,11 @@ def find_discharges(finder: TransientFinder, waves: Waves, layout: Layout, side:
     cores = np.add.outer(times, CORE)
     events = np.array([band.take(cores, axis=1) for band in (waves.broad, waves.sharp, waves.fast)])
     energies = np.einsum("brtn,brtn->brt", events, events) / len(CORE) + np.float32(TINY)
-    broad, sharp, _ = energies
+    broad, sharp, fast = energies
     broad_here, _, fast_here = energies[:, rows].sum(axis=1)
-    background = (_MEDIAN_TO_RMS * waves.broad_levels) ** 2 + np.float32(TINY)
+    background = (_MEDIAN_TO_RMS * waves.levels) ** 2 + np.float32(TINY)
     sizes = np.sqrt(quantile(sharp, 0.5))
+    quiet = 1 / background[1, rows]
     broad_uv = waves.broad[rows]
     shapes_uv = around(broad_uv[broad[rows].sum(axis=1).argmax()], times, SHAPE)
     flanks = around(energy, times, FLANKS).sum(axis=1) / len(FLANKS)
@@ -125,7 +129,8 @@ def find_discharges(finder: TransientFinder, waves: Waves, layout: Layout, side:
         "regularity": _regularity(energy, float(energy[peaks[:3][-1]])),
         "discharge_uv": _typical(shapes_uv.max(axis=1) - shapes_uv.min(axis=1)),
         "sharpness": math.sqrt(_typical(fast_here / broad_here)),
-        "eye_share": _typical(layout.sees_eyes[rows] @ broad[rows] / broad_here),
+        "fast_ratio": math.sqrt(_typical(quiet @ fast[rows] / (quiet @ sharp[rows]))),
+        "eye_share": float((layout.sees_eyes[rows] @ broad[rows]).sum() / broad_here.sum()),
         "spread": _spread(sizes, layout, rows),
         **_sides_compared(broad, sharp, background, layout, side),
         **_timing(train),

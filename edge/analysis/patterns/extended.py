@@ -49,6 +49,8 @@ _SUPPRESSED = (
 _DISCHARGES = (
     ("discharge_score", ">=", "discharge_score"),
     ("discharges", ">=", "discharges"),
+    ("discharge_uv", ">=", "discharge_uv"),
+    ("fast_ratio", "<", "muscle_fast_ratio"),
     ("heartbeat", "<", "heartbeat"),
     ("spread", ">=", "discharge_spread"),
 )
@@ -102,11 +104,12 @@ RULES = (
             ("posterior", ">=", "posterior"),
         ],
     ),
+    Rule(names.ARTIFACT, [("voltage_uv", ">=", "largest_normal_uv")]),
 )
 _DISCHARGE_FEATURES = (
     *SCORE_TERMS[:-1],
     *("discharge_score", "discharges", "discharge_rate_hz", "jitter"),
-    *("heartbeat", "spread", "eye_share", "asymmetry"),
+    *("heartbeat", "spread", "eye_share", "fast_ratio", "asymmetry"),
 )
 
 

@@ -1,24 +1,23 @@
 """Tells the heart's electrical artefact from discharges, with an ECG channel or without."""
 
 import numpy as np
-from scipy import signal
 
 from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, around, quantile
 from edge.analysis.patterns.discharges import Discharges, transient_finder
+from edge.analysis.timebase import RATE_HZ
 from edge.dsp.core import Float32
 from edge.dsp.transients import Times
 
 MIN_BEATS = 5
 QRS_OVER_BASELINE = 6.0  # in energy
 COINCIDENT = round(0.065 * WAVE_RATE_HZ)
+BEFORE_QRS = 0.3  # of a beat
 MIN_LIKENESS = 0.25  # the mean correlation between beats, in the lead that shows them best
 # Without an ECG: a QRS complex is narrower than a discharge, has no slow wave, and keeps time.
 HEART_RATE_HZ = (0.65, 3.0)
 MIN_QRS_SHARPNESS, MAX_QRS_JITTER, MAX_QRS_UV = 0.3, 0.15, 50.0
 
 _NEAR = np.arange(-15, 16)  # at 250 Hz
-_BEAT, _QRS = np.arange(-30, 31), slice(15, 46)
-_TAPER = signal.windows.tukey(len(_BEAT), 0.4).astype(np.float32)
 
 
 class BeatFinder:
@@ -27,7 +26,7 @@ class BeatFinder:
         self._finder = transient_finder(1)
 
     def find(self, ecg_uv: Float32 | None) -> Times | None:
-        """The samples at which the QRS complexes peak, or None if the channel does not show them."""
+        """The samples at which the QRS complexes peak, or None if the channel shows none."""
         if ecg_uv is None:
             return None
         energy, found = self._finder.find(self._band.waves(ecg_uv))
@@ -45,22 +44,30 @@ class BeatFinder:
 
 def without_heartbeat(leads_uv: Float32, beats: Times) -> Float32:
     """Subtracts each lead's average beat, if the lead repeats itself from beat to beat."""
-    pieces = around(leads_uv, beats, _BEAT)
-    slopes = np.diff(pieces[..., _QRS])
-    total = slopes.sum(axis=1)
-    energy = np.einsum("rbn,rbn->r", slopes, slopes) + TINY
-    likeness = (np.einsum("rn,rn->r", total, total) / energy - 1) / max(1, len(beats) - 1)
+    slopes = np.diff(around(leads_uv, beats, _NEAR))
+    sizes = np.sqrt(np.einsum("rbn,rbn->rb", slopes, slopes)) + np.float32(TINY)
+    total = (1 / sizes[:, None] @ slopes)[:, 0]
+    likeness = (np.einsum("rn,rn->r", total, total) / len(beats) - 1) / (len(beats) - 1)
     if likeness.max() < MIN_LIKENESS:
         return leads_uv
-    average = pieces.mean(axis=1)
-    average -= (average[:, :1] + average[:, -1:]) / 2
-    average *= _TAPER * (likeness >= MIN_LIKENESS / 2)[:, None]
-    cleaned = np.zeros((len(leads_uv), leads_uv.shape[1] + len(_BEAT)), np.float32)
-    inside = cleaned[:, -_BEAT[0] : leads_uv.shape[1] - _BEAT[0]]
-    inside += leads_uv
-    for beat in beats.tolist():
-        cleaned[:, beat : beat + len(_BEAT)] -= average
-    return inside
+    n_beat = min(int(quantile(np.diff(np.sort(beats)), 0.25)), RATE_HZ)
+    n_before, n_samples = round(BEFORE_QRS * n_beat), leads_uv.shape[1]
+    padded = np.zeros((len(leads_uv), n_samples + n_beat), np.float32)
+    padded[:, n_before : n_before + n_samples] = leads_uv
+    cycles = [padded[:, beat : beat + n_beat] for beat in beats.tolist()]
+    pieces = np.stack(cycles, axis=1)
+    # A beat inside a burst or a discharge says little.
+    energies = np.einsum("rbn,rbn->rb", pieces, pieces)
+    weights = 1 / (np.maximum(energies, quantile(energies, 0.5)[:, None]) + np.float32(TINY))
+    weights /= weights.sum(axis=1, keepdims=True)
+    average = (weights[:, None] @ pieces)[:, 0]
+    # An edge would put a sharp wave into every beat.
+    corners = [0, n_before + _NEAR[0] // 2, (n_before + n_beat) // 2, n_beat]
+    taper = np.sin(np.interp(np.arange(n_beat), corners, [0, np.pi / 2, np.pi / 2, 0])) ** 2
+    average *= np.outer(np.clip(likeness / MIN_LIKENESS, 0, 1), taper)
+    for cycle in cycles:
+        cycle -= average
+    return padded[:, n_before : n_before + n_samples]
 
 
 def heartbeat_share(discharges: Discharges, beats: Times | None) -> float:

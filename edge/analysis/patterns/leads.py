@@ -177,7 +177,7 @@ class Layout:
             [[[end not in other.ends for other in leads] for end in lead.ends] for lead in leads],
             bool,
         ).reshape(len(leads), 2, len(leads))
-        self.apart = self.without_ends.all(axis=1)
+        self.apart = self.without_ends[:, 0] & self.without_ends[:, 1]
 
     def _averager(self, parts: Sequence[Rows]) -> Float32:
         """(parts, leads) weights that give the mean over each part's rows."""

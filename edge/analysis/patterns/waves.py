@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from edge.analysis.patterns.bands import Band
 from edge.dsp.core import Float32
 from edge.dsp.transients import levels
@@ -15,7 +17,7 @@ class Waves:
     theta: Float32  # above rhythmic delta and below alpha
     sharp: Float32  # rises with frequency as the background falls, so that sharp waves stand out
     fast: Float32  # spikes and QRS complexes
-    broad_levels: Float32  # each lead's median magnitude
+    levels: Float32  # (2, leads): the median magnitudes of `broad` and `sharp`
 
 
 class WaveBands:
@@ -24,4 +26,4 @@ class WaveBands:
 
     def split(self, leads_uv: Float32) -> Waves:
         broad, theta, sharp, fast = (band.waves(leads_uv) for band in self._bands)
-        return Waves(broad, theta, sharp, fast, levels(broad))
+        return Waves(broad, theta, sharp, fast, np.array([levels(broad), levels(sharp)]))

@@ -1,0 +1,80 @@
+"""The labelled clips and the long anaesthesia records."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from edge.analysis.patterns import names
+from edge.errors import InputError
+
+COLUMNS = ("file", "start_s", "end_s", "label", "clear", "group")
+NOT_EPILEPTIFORM = tuple(name for name in names.CLASSES if name not in names.EPILEPTIFORM)
+
+
+@dataclass(frozen=True)
+class Clip:
+    """Any of `accepted` is right between `start_s` and `end_s`."""
+
+    path: Path
+    accepted: tuple[str, ...]
+    group: str
+    is_clear: bool = False
+    start_s: float = 0.0
+    end_s: float = float("inf")
+
+    @property
+    def is_healthy(self) -> bool:
+        return self.path.name.startswith("healthy")
+
+    def covers(self, t: float) -> bool:
+        """Whether the epoch that ends at `t` lies inside the labelled window."""
+        return self.start_s + names.EPOCH_S <= t <= self.end_s
+
+
+def _clip(folder: Path, row: dict[str, str]) -> Clip:
+    accepted = tuple(label.strip().lower() for label in row["label"].split("|"))
+    if not set(accepted) <= set(names.CLASSES):
+        raise ValueError(f"{row['label']!r} is not among {', '.join(names.CLASSES)}")
+    start_s, end_s = float(row["start_s"]), float(row["end_s"])
+    clip = Clip(
+        folder / row["file"], accepted, row["group"], int(row["clear"]) == 1, start_s, end_s
+    )
+    if not clip.covers(end_s // names.EPOCH_S * names.EPOCH_S):
+        raise ValueError("its window holds none of the epochs 0-10 s, 10-20 s and so on")
+    return clip
+
+
+def labelled_clips(data: Path) -> list[Clip]:
+    path = data / "patterns" / "labels.csv"
+    layout = f"It needs the columns {', '.join(COLUMNS)}, and a row for each clip."
+    try:
+        rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines(), restval=""))
+    except (OSError, UnicodeError, csv.Error) as error:
+        raise InputError(f"Cannot read {path} as CSV. {layout}") from error
+    if not rows or not set(COLUMNS) <= set(rows[0]):
+        raise InputError(f"{path} lists no clips. {layout}")
+    clips = []
+    for line, row in enumerate(rows, 2):
+        try:
+            clips.append(_clip(path.parent, row))
+        except ValueError as error:
+            raise InputError(f"{path}, line {line}: {error}. Correct that row.") from error
+    return clips
+
+
+def anaesthesia_cases(data: Path) -> list[Clip]:
+    """Nobody read these for patterns. They are taken to be free of seizures and discharges."""
+    paths = sorted((data / "anaesthesia").glob("*.edf"))
+    return [Clip(path, NOT_EPILEPTIFORM, f"anaesthesia/{path.stem}") for path in paths]
+
+
+def assign_folds(clips: Sequence[Clip], n_folds: int, seed: int) -> dict[str, int]:
+    """A fold for each group. Groups are dealt out class by class, so that every fold has some."""
+    kinds = {clip.group: (clip.is_clear, clip.accepted) for clip in reversed(clips)}
+    groups = sorted(kinds)
+    shuffled = [groups[index] for index in np.random.default_rng(seed).permutation(len(groups))]
+    dealt = sorted(shuffled, key=kinds.__getitem__)
+    return {group: index % n_folds for index, group in enumerate(dealt)}

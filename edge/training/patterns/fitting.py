@@ -1,0 +1,139 @@
+"""Fits the discharge score by logistic regression, and then the limits one at a time."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, optimize, special
+
+from edge.analysis.patterns import extended, names, paper
+from edge.analysis.patterns.rules import COMPARISONS, Limits, Rule
+from edge.analysis.patterns.verdict import Measures, overall_class
+from edge.dsp.core import Float64
+from edge.errors import InputError
+from edge.training.patterns.clips import NOT_EPILEPTIFORM
+from edge.training.patterns.examples import Example
+from edge.training.patterns.settings import FIXED, RANGES
+
+Sections = dict[str, dict[str, float]]
+
+RIDGE = 0.5  # on standardised terms, with a clip's weight as 1
+DISCHARGE_WEIGHT = 2.0  # there are about half as many clips with discharges as without
+N_CANDIDATES, N_ROUNDS = 41, 2
+SMOOTHING = 2.0  # candidates: a limit should lie well inside its best range
+TOLERANCE = 0.1  # clips
+DIGITS = 3
+_N_SLOTS = len(names.REGIONS) + 1
+_NO_REGION = len(names.CLASSES)
+_PLACES = (_NO_REGION + 1) ** np.arange(_N_SLOTS)
+
+
+def _has_discharges(example: Example) -> bool | None:
+    """None where the label does not say, or where another rule comes before the score."""
+    accepted = set(example.accepted)
+    if accepted <= set(names.EPILEPTIFORM):
+        return True if accepted != {names.SEIZURE} else None
+    regions = example.measures["extended"].values()
+    is_heart = any(features["heartbeat"] >= extended.HEARTBEAT_SHARE for features in regions)
+    is_background = accepted <= set(NOT_EPILEPTIFORM) and accepted != {names.BURST_SUPPRESSION}
+    return False if is_background and not is_heart else None
+
+
+def fit_score(examples: Sequence[Example]) -> dict[str, float]:
+    """An epoch scores as its better side does. No weight may be negative."""
+    known = [(e, truth) for e in examples if (truth := _has_discharges(e)) is not None]
+    if len({truth for _, truth in known}) < 2:
+        raise InputError(
+            "The limits cannot be fitted to these clips. Give clips from at least two groups with "
+            "periodic discharges, and from at least two without."
+        )
+    sides = [list(example.measures["extended"].values()) for example, _ in known]
+    terms = np.array([[extended.score_terms(s[end]) for end in (0, -1)] for s in sides])
+    truths = np.array([truth for _, truth in known])
+    weights = np.array([e.weight for e, _ in known]) * np.where(truths, DISCHARGE_WEIGHT, 1.0)
+    centre, scale = terms.mean(axis=(0, 1)), terms.std(axis=(0, 1)) + 1e-6
+    standard = np.dstack([(terms - centre) / scale, np.ones(terms.shape[:2])])
+    ridge = np.append(np.full(len(scale), RIDGE), 0.0)
+
+    def loss(coefficients: Float64) -> tuple[float, Float64]:
+        better = standard[np.arange(len(standard)), (standard @ coefficients).argmax(axis=1)]
+        scores = better @ coefficients
+        value = weights @ (np.logaddexp(0, scores) - truths * scores) + ridge @ coefficients**2 / 2
+        return value, (weights * (special.expit(scores) - truths)) @ better + ridge * coefficients
+
+    bounds = [(0, None)] * len(scale) + [(None, None)]
+    fitted = optimize.minimize(loss, np.full(len(ridge), 0.5), jac=True, bounds=bounds).x
+    slopes = fitted[:-1] / scale
+    values = np.append(slopes, fitted[-1] - slopes @ centre).round(DIGITS).tolist()
+    return dict(zip((*extended.SCORE_WEIGHTS, extended.SCORE_OFFSET), values, strict=True))
+
+
+@cache
+def _overall_index(code: int) -> int:
+    slots = code // _PLACES % (_NO_REGION + 1)
+    patterns = [names.CLASSES[index] for index in slots if index != _NO_REGION]
+    return names.CLASSES.index(overall_class(patterns))
+
+
+class ErrorCounter:
+    """Runs a method's rules over all the examples at once."""
+
+    def __init__(
+        self, rules: Sequence[Rule], examples: Sequence[Example], measures: Sequence[Measures]
+    ) -> None:
+        self._rules = rules
+        features = sorted({feature for rule in rules for feature, _, _ in rule.tests})
+        table = np.full((len(examples), _N_SLOTS, len(features)), np.nan)
+        self._fallback = np.full(table.shape[:2], _NO_REGION)
+        for row, (example, measured) in enumerate(zip(examples, measures, strict=True)):
+            for slot, region in enumerate(example.regions):
+                is_read = region in measured
+                self._fallback[row, slot] = names.CLASSES.index(
+                    names.NORMAL if is_read else names.ARTIFACT
+                )
+                if is_read:
+                    table[row, slot] = [measured[region][feature] for feature in features]
+        self._values = dict(zip(features, table.transpose(2, 0, 1).copy(), strict=True))
+        self._costs = np.array(
+            [[e.weight * (name not in e.accepted) for name in names.CLASSES] for e in examples]
+        )
+
+    def overall(self, limits: Limits) -> NDArray[np.intp]:
+        """Each example's class, as an index into `names.CLASSES`."""
+        classes = self._fallback.copy()
+        for rule in reversed(self._rules):
+            tests = [COMPARISONS[c](self._values[f], limits[limit]) for f, c, limit in rule.tests]
+            classes[np.all(tests, axis=0)] = names.CLASSES.index(rule.pattern)
+        codes, places = np.unique(classes @ _PLACES, return_inverse=True)
+        return np.array([_overall_index(code) for code in codes.tolist()])[places]
+
+    def errors(self, limits: Limits) -> float:
+        return float(self._costs[np.arange(len(self._costs)), self.overall(limits)].sum())
+
+
+def _search(counter: ErrorCounter, limits: dict[str, float], method: str) -> dict[str, float]:
+    for name, span in list(RANGES[method].items()) * N_ROUNDS:
+        candidates = np.geomspace(*span, N_CANDIDATES)
+        errors = [counter.errors(limits | {name: value}) for value in candidates]
+        smooth = ndimage.gaussian_filter1d(errors, SMOOTHING, mode="nearest")
+        best = candidates[smooth <= smooth.min() + TOLERANCE]
+        limits = limits | {name: float(f"{best[len(best) // 2]:.{DIGITS}g}")}
+    return limits
+
+
+def _start(method: str) -> dict[str, float]:
+    middles = {name: (low * high) ** 0.5 for name, (low, high) in RANGES[method].items()}
+    return {**FIXED[method], **middles}
+
+
+def fit_limits(examples: Sequence[Example]) -> Sections:
+    """Every section of the file of limits."""
+    start = _start("extended") | fit_score(examples)
+    scored = [extended.with_scores(example.measures["extended"], start) for example in examples]
+    plain = [example.measures["paper"] for example in examples]
+    return {
+        "extended": _search(ErrorCounter(extended.RULES, examples, scored), start, "extended"),
+        "paper": _search(ErrorCounter(paper.RULES, examples, plain), _start("paper"), "paper"),
+        "interpretation": dict(FIXED["interpretation"]),
+    }

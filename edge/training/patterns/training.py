@@ -1,0 +1,70 @@
+"""Writes the file of limits and its card."""
+
+from pathlib import Path
+
+from edge.analysis.model_files import write_model
+from edge.analysis.patterns.limits import FORMAT, MODEL_NAME
+from edge.training.patterns.clips import anaesthesia_cases, labelled_clips
+from edge.training.patterns.examples import gather_examples
+from edge.training.patterns.fitting import fit_limits
+from edge.training.patterns.settings import RANGES
+from edge.training.study import Study
+
+_PUBLIC_PREFIXES = ("vecams", "sparcnet", "iiic", "healthy")
+_CREDIT = """
+| Recordings | Source | Terms |
+|---|---|---|
+| Inpatients, captioned by the authors | Tesh et al. 2022, Crit Care Explor 4:e0611; \
+bdsp-core/VE-CAM-S | MIT, (c) 2021 MGH Clinical Data Animation Center |
+| ICU, with raters' votes | Jing et al. 2023, Neurology 100:e1750 and e1737; \
+bdsp-core/IIIC-SPaRCNet and IIIC-IRR | ODC-By 1.0 |
+| Volunteers at rest, taken as normal | Zyma et al., PhysioNet eegmat 1.0.0 | \
+ODC-By 1.0, according to a mirror |
+| Surgical cases | Li Ma, figshare 2017, doi 10.6084/m9.figshare.5589841 | \
+CC BY 4.0, according to its mirrors |
+
+The mapping from captions and votes to classes is model-labelled.
+"""
+_CARD = """\
+# Pattern limits
+
+`patterns.json` holds every limit that the pattern rules compare a feature with: a section for the
+`extended` method, one for the `paper` method, and the grades of the `interpretation`.
+For research only: this is not a certified medical device.
+
+It is rebuilt by `eeg-edge train patterns`.
+
+## What is fitted
+
+- `extended`: the weights and offset of the discharge score, and {extended}.
+- `paper`: {paper}.
+
+The other limits are set from definitions, in `edge/training/patterns/settings.py`.
+
+## Training data
+
+{n_clips} clips from {n_groups} groups, {n_clear} of them with a clear label, and {n_cases} long
+anaesthesia records that are taken to be free of seizures and discharges.
+{credit}
+## Limits
+
+- Few clips are of seizures, low voltage or burst suppression. `eeg-edge evaluate patterns` counts
+  them, and gives the cross-validated accuracy.
+- The limits assume adult EEG in true microvolts.
+"""
+
+
+def train(study: Study, out: Path) -> None:
+    """Writes `patterns.json` and `patterns.md` into the folder `out`."""
+    clips, cases = labelled_clips(study.data), anaesthesia_cases(study.data)
+    write_model(MODEL_NAME, out, FORMAT, fit_limits(gather_examples(study, clips, cases)), {})
+    is_public = any(clip.path.name.startswith(_PUBLIC_PREFIXES) for clip in clips)
+    card = _CARD.format(
+        **{method: ", ".join(f"`{name}`" for name in RANGES[method]) for method in RANGES},
+        n_clips=len(clips),
+        n_groups=len({clip.group for clip in clips}),
+        n_clear=sum(clip.is_clear for clip in clips),
+        n_cases=len(cases),
+        credit=_CREDIT if is_public else "",
+    )
+    (out / f"{MODEL_NAME}.md").write_text(card)
