@@ -12,6 +12,8 @@ from edge.analysis.timebase import RATE_HZ
 from edge.dsp.core import Float32
 from edge.dsp.zero_phase import ZeroPhaseFilter
 
+# The leads end at 30 Hz, so they are filtered at half their rate and kept at a quarter.
+FILTER_RATE_HZ, N_FILTERED = RATE_HZ // 2, N_EPOCH // 2
 STEP = 4
 WAVE_RATE_HZ = RATE_HZ / STEP
 N_WAVE = N_EPOCH // STEP
@@ -43,19 +45,23 @@ def spectral_features(density: Float32) -> dict[str, NDArray[Any]]:
     }
 
 
+def halved(samples_uv: Float32) -> Float32:
+    return np.ascontiguousarray(samples_uv[:, ::2])
+
+
 class Band:
     """Zero-phase Butterworth edges."""
 
     def __init__(self, low_hz: float, high_hz: float, low_order: int = 2) -> None:
         edges = (
-            signal.butter(low_order, low_hz, "highpass", fs=RATE_HZ, output="sos"),
-            signal.butter(4, high_hz, "lowpass", fs=RATE_HZ, output="sos"),
+            signal.butter(low_order, low_hz, "highpass", fs=FILTER_RATE_HZ, output="sos"),
+            signal.butter(4, high_hz, "lowpass", fs=FILTER_RATE_HZ, output="sos"),
         )
-        n_pad = round(RATE_HZ / low_hz)
-        self._filter = ZeroPhaseFilter(np.vstack(edges), N_EPOCH, n_pad)
+        n_pad = round(FILTER_RATE_HZ / low_hz)
+        self._filter = ZeroPhaseFilter(np.vstack(edges), N_FILTERED, n_pad)
 
-    def waves(self, samples_uv: Float32) -> Float32:
-        return self._filter.apply(samples_uv, STEP)
+    def waves(self, halved_uv: Float32) -> Float32:
+        return self._filter.apply(halved_uv, STEP // 2)
 
 
 def around(samples: Float32, times: NDArray[np.integer], offsets: NDArray[np.integer]) -> Float32:

@@ -11,15 +11,14 @@ from edge.analysis.montage import Montage
 from edge.analysis.patterns.leads import Layout, choose_leads
 from edge.analysis.patterns.names import N_EPOCH
 from edge.analysis.quality import (
-    DEAD_BAND_UV,
     MAINS_FLOOR_UV,
-    FlatDetector,
     InputChecker,
     Quality,
     first_fault,
 )
 from edge.analysis.timebase import RATE_HZ
 from edge.dsp.core import Float32, Float64, Mask
+from edge.dsp.ranges import peak_to_peak
 from edge.dsp.spectra import PowerSpectrum
 from edge.dsp.zero_phase import ZeroPhaseFilter
 
@@ -28,12 +27,15 @@ N_WELCH = 512
 N_PAD = 3 * RATE_HZ // 2
 
 # A seizure can pass the 500 uV that spoils a sedation epoch, so these limits are wider.
-MAX_PEAK_UV = 1500.0
+MAX_RANGE_UV = 2500.0
 OUTLIER_RMS_UV, OUTLIER_RATIO = 150.0, 6.0
 # The notches remove this much mains. More is a loose electrode, and what is left is not EEG.
 MAINS_TO_EEG = 10.0
 # A radio link drops a few samples now and then. So little is bridged rather than losing the epoch.
 MAX_BRIDGED_S = 0.4
+# Two electrodes that agree better than an amplifier's noise allows are shorted together.
+FLAT_RANGE_UV, _N_FLAT = 0.5, 2 * RATE_HZ
+ABSURD_UV = 1e9  # would overflow single precision when squared
 _N_LAYOUTS = 32
 
 
@@ -70,9 +72,10 @@ def _without_drift(samples_uv: Float64) -> Float64:
 
 
 def _bridged(samples_uv: Float64) -> Float64:
-    if np.isfinite(samples_uv.sum()):
+    flat_uv = samples_uv.ravel()
+    if flat_uv @ flat_uv < ABSURD_UV**2:
         return samples_uv
-    missing = ~np.isfinite(samples_uv)
+    missing = ~(np.abs(samples_uv) < ABSURD_UV)
     bridged = np.where(missing, np.nan, samples_uv)
     for row, gap in zip(bridged, missing, strict=True):
         if 0 < gap.sum() <= MAX_BRIDGED_S * RATE_HZ:
@@ -87,13 +90,24 @@ def _mains_rms_uv(samples_uv: Float32) -> Float32:
     return np.asarray(np.sqrt(power))
 
 
+def _lead_faults(raw_uv: Float32, leads_uv: Float32) -> dict[Quality, Mask]:
+    rms_uv = np.sqrt(np.einsum("rn,rn->r", leads_uv, leads_uv) / N_EPOCH)
+    typical_uv = np.sort(rms_uv)[(len(rms_uv) - 1) // 2]
+    ranges_uv = peak_to_peak(leads_uv, _N_FLAT, _N_FLAT)
+    return {
+        Quality.FLAT: ranges_uv.min(axis=1) < FLAT_RANGE_UV,
+        Quality.MAINS: _mains_rms_uv(raw_uv) > np.maximum(MAINS_TO_EEG * rms_uv, MAINS_FLOOR_UV),
+        Quality.AMPLITUDE: (ranges_uv.max(axis=1) > MAX_RANGE_UV)
+        | (rms_uv > max(OUTLIER_RMS_UV, OUTLIER_RATIO * typical_uv)),
+    }
+
+
 class EpochReader:
     """Keeps nothing from one epoch to the next, so an artefact cannot ring on."""
 
     def __init__(self, montage: Montage) -> None:
         self._montage = montage
         self._inputs = InputChecker(montage.channels, N_EPOCH)
-        self._flat = FlatDetector(N_EPOCH)
         self._filter = paper_filter()
         self._welch = PowerSpectrum.welch(N_EPOCH, RATE_HZ, N_WELCH)
         self._layout = lru_cache(_N_LAYOUTS)(self._build_layout)
@@ -115,10 +129,9 @@ class EpochReader:
         layout = self._layout(working, ())
         leads_uv = np.zeros((0, N_EPOCH), np.float32)
         if layout.leads:
-            raw_uv = layout.weights @ channels_uv
-            narrow_uv = np.clip(raw_uv, -1e9, 1e9).astype(np.float32)
-            leads_uv = self._filter.apply(narrow_uv)
-            faults = first_fault(self._lead_faults(raw_uv, narrow_uv, leads_uv))
+            raw_uv = (layout.weights @ channels_uv).astype(np.float32)
+            leads_uv = self._filter.apply(raw_uv)
+            faults = first_fault(_lead_faults(raw_uv, leads_uv))
             spoilt = tuple(row for row, fault in enumerate(faults) if fault is not Quality.OK)
             if spoilt:
                 _blame_channels(states, faults, layout.weights != 0)
@@ -126,21 +139,8 @@ class EpochReader:
         density = self._welch.power(leads_uv)
         return Epoch(layout, leads_uv, density, channels_uv, states, self._ecg(ecg_uv))
 
-    def _lead_faults(
-        self, raw_uv: Float64, narrow_uv: Float32, leads_uv: Float32
-    ) -> dict[Quality, Mask]:
-        rms_uv = np.sqrt(np.einsum("rn,rn->r", leads_uv, leads_uv) / N_EPOCH)
-        typical_uv = np.sort(rms_uv)[len(rms_uv) // 2]
-        return {
-            Quality.FLAT: self._flat.detect(raw_uv) | (rms_uv < DEAD_BAND_UV),
-            Quality.MAINS: _mains_rms_uv(narrow_uv)
-            > np.maximum(MAINS_TO_EEG * rms_uv, MAINS_FLOOR_UV),
-            Quality.AMPLITUDE: (np.abs(leads_uv).max(axis=1) > MAX_PEAK_UV)
-            | (rms_uv > max(OUTLIER_RMS_UV, OUTLIER_RATIO * typical_uv)),
-        }
-
     def _ecg(self, ecg_uv: Float64 | None) -> Float32 | None:
-        if ecg_uv is None or not np.abs(ecg_uv).max() < 1e9:
+        if ecg_uv is None or np.isnan(ecg_uv.sum()):
             return None
         return self._filter.apply(_without_drift(ecg_uv[None]).astype(np.float32))
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from edge.analysis.montage import Montage
 from edge.analysis.patterns import names
 from edge.analysis.patterns.background import background_features
+from edge.analysis.patterns.bands import halved
 from edge.analysis.patterns.discharges import find_discharges, transient_finder
 from edge.analysis.patterns.epoch import Epoch
 from edge.analysis.patterns.heartbeat import BeatFinder, heartbeat_share, without_heartbeat
@@ -14,6 +15,7 @@ from edge.analysis.patterns.rhythms import rhythm_features
 from edge.analysis.patterns.rules import Features, Limits, Rule, limits_of
 from edge.analysis.patterns.verdict import Measures, Verdict, verdict_by
 from edge.analysis.patterns.waves import WaveBands
+from edge.analysis.quality import Quality
 
 HEARTBEAT_SHARE = 0.7
 # Beyond these, an event is no more likely to be a discharge.
@@ -34,6 +36,7 @@ SCORE_OFFSET = "score_offset"
 # Discharges that stand apart are a seizure only when they are fast.
 _LARGE = (("ictal_uv", ">=", "large_seizure_uv"), ("discharge_score", "<", "clear_discharge_score"))
 _FIELD = ("field", ">=", "seizure_field")
+_SILENT = ("voltage_uv", "<", "isoelectric_uv")
 _FEW_LEADS = ("leads", "<", "field_leads")
 _RHYTHM = (
     ("rhythmicity", ">=", "seizure_rhythmicity"),
@@ -91,7 +94,10 @@ RULES = (
     Rule(names.GPD, [*_GENERALISED, ("sharpness", ">=", "blink_sharpness")]),
     Rule(names.LPD, _LATERALISED),
     Rule(names.BURST_SUPPRESSION, [*_SUPPRESSED, ("burst_s", ">=", "burst_s")]),
-    Rule(names.ISOELECTRIC, [("voltage_uv", "<", "isoelectric_uv"), ("burst_uv", "<", "burst_uv")]),
+    # Silence beside an active region, or among failing electrodes, is the electrodes' silence.
+    Rule(names.ARTIFACT, [_SILENT, ("highest_voltage_uv", ">=", "low_voltage_uv")]),
+    Rule(names.ARTIFACT, [_SILENT, ("working_share", "<", "isoelectric_working_share")]),
+    Rule(names.ISOELECTRIC, [_SILENT, ("burst_uv", "<", "burst_uv")]),
     Rule(names.LOW_VOLTAGE, [("voltage_uv", "<", "low_voltage_uv")]),
     Rule(names.ARTIFACT, [("voltage_uv", ">=", "artifact_uv")]),
     Rule(names.ARTIFACT, [("high_low_ratio", ">=", "artifact_high_low_ratio")]),
@@ -161,17 +167,22 @@ class ExtendedMethod:
     def measure(self, epoch: Epoch) -> Measures:
         layout, beats = epoch.layout, self._beats.find(epoch.ecg_uv)
         leads_uv = epoch.leads_uv if beats is None else without_heartbeat(epoch.leads_uv, beats)
-        waves = self._bands.split(leads_uv / layout.gains)
+        waves = self._bands.split(halved(leads_uv) / layout.gains)
         events = {side: find_discharges(self._finder, waves, layout, side) for side in layout.sides}
         heartbeat = {side: heartbeat_share(found, beats) for side, found in events.items()}
         cardiac = [events[side].train for side in events if heartbeat[side] >= HEARTBEAT_SHARE]
         background = background_features(epoch, waves.broad, cardiac)
         rhythms = rhythm_features(waves, layout)
+        whole_head = {
+            "highest_voltage_uv": max(features["voltage_uv"] for features in background.values()),
+            "working_share": epoch.states.count(Quality.OK) / len(epoch.states),
+        }
         measures = {}
         for region in layout.regions:
             side = names.side_of(region)
             measures[region] = {
                 **background[region],
+                **whole_head,
                 **rhythms[region],
                 **events[side].features,
                 "ictal_share": rhythms[region]["ictal_uv"] / background[region]["voltage_uv"],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, around, quantile
+from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, around, halved, quantile
 from edge.analysis.patterns.discharges import Discharges, transient_finder
 from edge.analysis.timebase import RATE_HZ
 from edge.dsp.core import Float32
@@ -29,7 +29,7 @@ class BeatFinder:
         """The samples at which the QRS complexes peak, or None if the channel shows none."""
         if ecg_uv is None:
             return None
-        energy, found = self._finder.find(self._band.waves(ecg_uv))
+        energy, found = self._finder.find(self._band.waves(halved(ecg_uv)))
         if len(found) < MIN_BEATS:
             return None
         typical = energy[found[MIN_BEATS - 1]]

@@ -5,9 +5,7 @@ from scipy import signal
 
 from edge.analysis.patterns import bands
 from edge.analysis.patterns.epoch import FREQUENCIES_HZ, Epoch
-from edge.analysis.patterns.names import N_EPOCH
 from edge.analysis.records import Record
-from edge.analysis.timebase import RATE_HZ
 from edge.dsp.ranges import peak_to_peak
 from edge.dsp.zero_phase import ZeroPhaseFilter
 
@@ -41,23 +39,23 @@ class AmplitudeIntegrator:
     """A 2-15 Hz filter that rises towards its upper edge, then peak-to-peak amplitudes."""
 
     def __init__(self) -> None:
-        low_hz, high_hz = AEEG_BAND_HZ
+        (low_hz, high_hz), rate_hz = AEEG_BAND_HZ, bands.FILTER_RATE_HZ
         sos = np.vstack(
             [
-                signal.butter(3, 0.85 * low_hz, "highpass", fs=RATE_HZ, output="sos"),
-                signal.butter(4, 1.2 * high_hz, "lowpass", fs=RATE_HZ, output="sos"),
+                signal.butter(3, 0.85 * low_hz, "highpass", fs=rate_hz, output="sos"),
+                signal.butter(4, 1.2 * high_hz, "lowpass", fs=rate_hz, output="sos"),
                 # A shelf, which run both ways rises by about 12 dB a decade inside the band.
                 signal.zpk2sos(
-                    *signal.bilinear_zpk([-2 * np.pi * 4], [-2 * np.pi * 8], 1, RATE_HZ)
+                    *signal.bilinear_zpk([-2 * np.pi * 4], [-2 * np.pi * 8], 1, rate_hz)
                 ),
             ]
         )
-        sos[0, :3] /= np.abs(signal.sosfreqz(sos, [AEEG_UNITY_HZ], fs=RATE_HZ)[1][0])
-        self._filter = ZeroPhaseFilter(sos, N_EPOCH, RATE_HZ // 2)
+        sos[0, :3] /= np.abs(signal.sosfreqz(sos, [AEEG_UNITY_HZ], fs=rate_hz)[1][0])
+        self._filter = ZeroPhaseFilter(sos, bands.N_FILTERED, rate_hz // 2)
 
     def margins_uv(self, epoch: Epoch) -> Record:
         """For each side, the [lower, upper] margin of the trace."""
-        waves_uv = self._filter.apply(epoch.leads_uv, bands.STEP)
+        waves_uv = self._filter.apply(bands.halved(epoch.leads_uv), bands.STEP // 2)
         trace_uv = np.sort(epoch.layout.side_means @ peak_to_peak(waves_uv, _N_SLICE, _N_SLICE))
         ranks = [round(share * (trace_uv.shape[1] - 1)) for share in AEEG_MARGINS]
         margins = trace_uv[:, ranks].astype(float).round(1).tolist()

@@ -24,6 +24,6 @@ class WaveBands:
     def __init__(self) -> None:
         self._bands = Band(1, 14), Band(3, 7), Band(6, 20, low_order=1), Band(10, 24)
 
-    def split(self, leads_uv: Float32) -> Waves:
-        broad, theta, sharp, fast = (band.waves(leads_uv) for band in self._bands)
+    def split(self, halved_uv: Float32) -> Waves:
+        broad, theta, sharp, fast = (band.waves(halved_uv) for band in self._bands)
         return Waves(broad, theta, sharp, fast, np.array([levels(broad), levels(sharp)]))

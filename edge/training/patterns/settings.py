@@ -33,6 +33,7 @@ FIXED = {
         "blink_sharpness": 0.25,
         "low_voltage_uv": 13.0,
         "isoelectric_uv": 4.0,
+        "isoelectric_working_share": 0.75,
         "artifact_uv": 400.0,
         "artifact_high_low_ratio": 0.1,
         "posterior": 1,
