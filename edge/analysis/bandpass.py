@@ -34,7 +34,7 @@ class EpochFilter:
         self._stale = np.ones(n_rows, bool)
 
     def process(self, epoch_uv: Float64) -> Float32:
-        for row in self._stale.nonzero()[0]:
+        for row in self._stale.nonzero()[0].tolist():
             self._filter.prime(row, epoch_uv[row, :_N_WHOLE_MAINS_CYCLES].mean())
         self._stale[:] = False
         return self._filter.process(epoch_uv)

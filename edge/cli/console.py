@@ -1,10 +1,13 @@
 """Messages and progress, on standard error."""
 
-from collections.abc import Iterable
+import contextlib
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from rich.console import Console
-from rich.progress import track
+from rich.markup import escape
+from rich.progress import Progress, track
 
 T = TypeVar("T")
 
@@ -17,3 +20,16 @@ def progress(items: Iterable[T], total: int, description: str) -> Iterable[T]:
         console.print(f"{description} ...")
         return items
     return track(items, description, total, console=console)
+
+
+@contextlib.contextmanager
+def bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, which goes away at the end. Call what it yields with the work done."""
+    shown = Progress(
+        console=console,
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    )
+    with shown if console.is_terminal else contextlib.nullcontext():
+        task = shown.add_task(escape(description), total=total)
+        yield lambda done: shown.update(task, completed=done)

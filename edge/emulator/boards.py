@@ -129,6 +129,8 @@ class CytonBoard(Board):
             counts = halves.reshape(cyton.N_INPUTS, -1)
         elif self._uses_daisy:
             counts[:, self._n_frames % 2 :: 2] = 0  # the Daisy's own inputs are unused
+        if self._n_frames == 0 and n_frames_per_sample == 1 and not np.rint(counts[:, 0]).any():
+            counts = np.hstack([counts[:, :1], counts])  # drivers discard a first frame of zeros
         frames = _frames(counts, self._n_frames, cyton.FRAME_SIZE)
         self._n_frames += len(frames)
         return list(map(bytes, frames))

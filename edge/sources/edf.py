@@ -1,6 +1,7 @@
 """EDF, EDF+ and BDF recordings."""
 
 import heapq
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -20,6 +21,8 @@ from edge.sources.scale import NO_UNIT_NOTICE, microvolts_per
 from edge.sources.stream import Block, Gap, Recording
 
 RAIL_MARGIN = 0.001  # of the physical range; covers rounding and the resampler's ripple
+# What this program's exports put in the recording field, and in a signal's transducer field.
+SIMULATED_MARK, LINEAR_MARK = "SIMULATED_EEG", "linear to {:.0f} uV"
 
 _NO_UNIT = {"", "-", "?", "n/a", "na", "none", "unknown"}
 
@@ -49,6 +52,8 @@ def _fault(signal: Signal) -> str | None:
 
 def _rails_uv(signal: Signal) -> tuple[float, float]:
     """The header's range, unless the samples show that it is only a calibration."""
+    if stated := re.fullmatch(r"linear to (\d+) uV", signal.transducer_type):
+        return -float(stated[1]), float(stated[1])
     low, high = sorted(signal.physical_range)
     least, most = sorted(signal.digital_range)
     n_bits = 24 if isinstance(signal, edfio.BdfSignal) else 16
@@ -166,7 +171,7 @@ def read_edf(path: Path, channel_list: str | None = None) -> Recording:
         raise
     except (ValueError, ArithmeticError, Warning) as error:
         raise damaged(path, f"a header field cannot be read ({error})") from error
-    skips_s = edf_time.skips_s(layout)
+    skips_s, scores = edf_time.read_marks(layout)
     return Recording(
         channels=chosen,
         rate_hz=next(iter(groups)),
@@ -174,4 +179,6 @@ def read_edf(path: Path, channel_list: str | None = None) -> Recording:
         blocks=lambda: _at_one_rate(layout, skips_s, groups),
         start=edf_time.start_of(layout),
         notices=layout.notices + moved(labelled, channels) + notices,
+        scores=scores,
+        simulated=SIMULATED_MARK.encode() in layout.header[88:168],
     )

@@ -12,6 +12,7 @@ SKIP_TEXT = b"BAD_ACQ_SKIP"
 
 _ONSET = rb"([+-]\d{1,12}(?:\.\d*)?)"
 _SPAN = re.compile(_ONSET + rb"\x15(\d{1,12}(?:\.\d*)?)")
+_SCORE = re.compile(rb"RASS (0|-[1-5]|\+[1-4])")
 
 
 def _onset_s(layout: Layout, record: bytes | memoryview) -> float | None:
@@ -56,21 +57,25 @@ def duration_s(layout: Layout) -> float:
     return last_s - first_s + layout.record_s
 
 
-def skips_s(layout: Layout) -> list[tuple[float, float]]:
-    """The onset after the first sample, and the duration, of each `SKIP_TEXT` annotation.
+def read_marks(layout: Layout) -> tuple[list[tuple[float, float]], list[tuple[float, int]]]:
+    """(onset, duration) of each `SKIP_TEXT` annotation, and (onset, score) of each `RASS -3`.
 
-    Any record may hold an annotation, however late, so the whole file is searched.
+    Onsets count from the first sample. Any record may hold an annotation, so all are searched.
     """
-    zero_s, spans = first_onset_s(layout), set()
+    zero_s, spans, scores = first_onset_s(layout), set(), set()
     for records in layout.chunks() if layout.annotations else ():
-        for start in range(0, len(records) if SKIP_TEXT in records else 0, layout.record_bytes):
+        has_marks = SKIP_TEXT in records or b"\x14RASS " in records
+        for start in range(0, len(records) if has_marks else 0, layout.record_bytes):
             record = records[start : start + layout.record_bytes]
             for field in layout.annotations:
                 for entry in record[field].rstrip(b"\0").split(b"\0"):
                     timing, *texts = entry.split(b"\x14")
                     if SKIP_TEXT in texts and (span := _SPAN.fullmatch(timing)):
                         spans.add((float(span[1]) - zero_s, float(span[2])))
-    return sorted(spans)
+                    for score in filter(None, map(_SCORE.fullmatch, texts)):
+                        if onset := re.match(_ONSET, timing):
+                            scores.add((max(0.0, float(onset[1]) - zero_s), int(score[1])))
+    return sorted(spans), sorted(scores)
 
 
 def _date(header: str) -> date:

@@ -57,6 +57,12 @@ class SerialLink:
             if error.is_taken:
                 raise InputError(str(error)) from error
 
+    def release(self) -> None:
+        """Undoes `claim`, if `run` has not taken the port over."""
+        if self._port:
+            self._port.close()
+        self._port = None
+
     def stop(self) -> None:
         self._stopping.set()
 
@@ -90,8 +96,6 @@ class SerialLink:
                 self.state, self.message = LinkState.NOT_READY, str(error)
             pass_on(self._sequencer.disconnect())
             self._stopping.wait(RETRY_S)
-        if self._port:
-            self._port.close()
 
     def _connect(self, pass_on: Callable[[list[Block]], None]) -> None:
         port, self._port = self._port or Port(self.path, self.device.baud, self._stopping), None

@@ -12,7 +12,10 @@ __all__ = ["Block", "Gap", "Recording"]
 
 @dataclass(frozen=True)
 class Recording:
-    """A file's signals. Each call of `blocks` reads them anew, a little at a time."""
+    """A file's signals. Each call of `blocks` reads them anew, a little at a time.
+
+    `scores` are the (seconds, RASS) among its annotations.
+    """
 
     channels: list[Channel]
     rate_hz: float
@@ -20,3 +23,5 @@ class Recording:
     blocks: Callable[[], Iterator[Block]]
     start: datetime | None = None
     notices: list[str] = field(default_factory=list)
+    scores: list[tuple[float, int]] = field(default_factory=list)
+    simulated: bool = False

@@ -135,7 +135,7 @@ BIS = Device(
     n_inputs=N_INPUTS,
     rate_hz=RATE_HZ,
     step_uv=STEP_UV,
-    # The sequence spans hours, so a restarted one would pass for a long loss. The clock sizes those.
+    # A restarted sequence would pass for a loss of hours, so long losses are left to the clock.
     counter_period=2 * RATE_HZ,
     baud=57600,
     driver=BisDriver,

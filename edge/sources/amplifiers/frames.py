@@ -60,7 +60,7 @@ def counts_of(frames: Bytes, n_inputs: int) -> Float64:
     """(inputs, frames) from the 24-bit big-endian numbers that follow the counter."""
     padded = np.zeros((len(frames), n_inputs, 4), np.uint8)
     padded[:, :, :3] = frames[:, 2 : 2 + 3 * n_inputs].reshape(-1, n_inputs, 3)
-    return (padded.view(">i4")[:, :, 0].T >> 8).astype(float, order="C")
+    return np.array(padded.view(">i4")[:, :, 0].T >> 8, float, order="C")
 
 
 class RunSplitter:

@@ -1,0 +1,5 @@
+"""`python -m edge` is `eeg-edge`."""
+
+from edge.cli.main import main
+
+main()

@@ -1,0 +1,75 @@
+"""Runs the monitor with its outputs until it is told to stop."""
+
+import contextlib
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+
+from edge.channels import check_rate
+from edge.cli.console import console
+from edge.cli.signals import on_stop_signal
+from edge.display.server import DisplayServer
+from edge.errors import InputError
+from edge.monitor.config import Config
+from edge.monitor.jsonl import LineWriter, open_output
+from edge.monitor.supervisor import Monitor
+from edge.sources.amplifiers import find_device
+from edge.sources.link import SerialLink
+
+REPORT_S = 0.25
+
+
+def _monitor(config: Config, stack: contextlib.ExitStack) -> Monitor:
+    if config.device is None or config.port is None:
+        raise InputError("Give --device and --port, or set both in the --config file.")
+    device = find_device(config.device)
+    if config.rate_hz is not None:
+        check_rate(config.rate_hz)
+        device = replace(device, rate_hz=float(config.rate_hz))
+    channels = device.channels(config.channels)
+    data_dir = config.data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    link = SerialLink(device, config.port)
+    monitor = Monitor(link, channels, data_dir, config)
+    if config.data_dir is None:
+        monitor.notices.append(
+            "Nothing is kept after the monitor stops. To keep it, give --data-dir."
+        )
+    if config.channels is None:
+        monitor.notices.append(f"The inputs are taken to be {device.default_channels}.")
+    return monitor
+
+
+def _report(monitor: Monitor, said: set[str]) -> set[str]:
+    status = monitor.status()
+    saying = [status["link"]["message"], *status["notices"]]
+    saying += [f"Alarm: {alarm['name'].replace('_', ' ')}." for alarm in status["alarms"]]
+    if status["origin"] != "patient":
+        saying.append(f"This EEG comes from the emulator ({status['origin']}), not from a patient.")
+    for message in saying:
+        if message not in said:
+            console.print(message)
+    return set(saying)
+
+
+def watch_over(config: Config) -> None:
+    stopping = Event()
+    with on_stop_signal(stopping.set), contextlib.ExitStack() as outputs:
+        monitor = _monitor(config, outputs)
+        with (
+            contextlib.ExitStack() as running
+        ):  # stops before its outputs, which get its last words
+            running.callback(monitor.stop)
+            if config.jsonl:
+                file = outputs.enter_context(open_output(config.jsonl, "a"))
+                writer = LineWriter(file, lambda fault: monitor.report_output("jsonl", fault))
+                outputs.callback(writer.close)
+                monitor.board.record_listeners.append(writer.add)
+            server = DisplayServer(monitor, config)
+            running.callback(server.close)
+            monitor.start()
+            console.print(f"The monitor is at {server.url}")
+            console.print("For research only. It is not a certified medical device.")
+            said = set[str]()
+            while not stopping.wait(REPORT_S):
+                said = _report(monitor, said)

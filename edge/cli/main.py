@@ -1,0 +1,52 @@
+"""The `eeg-edge` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from edge import __version__
+from edge.cli import live, offline
+from edge.cli.console import console
+from edge.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="A bedside EEG monitor for research. It is not a certified medical device.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    *(live.demo, live.run, offline.analyze, live.emulate, offline.export, offline.cases),
+    *(live.impedance,),
+):
+    app.command()(command)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"eeg-edge {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
+    ] = False,
+) -> None: ...
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    # The matrices here are small: more threads would only add jitter.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(arguments, prog_name="eeg-edge")
+    except InputError as error:
+        console.print(f"eeg-edge: {error}")
+        sys.exit(BAD_INPUT)

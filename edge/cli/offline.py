@@ -1,0 +1,67 @@
+"""The commands that read files and stored cases."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from edge.cli import options
+from edge.cli.console import console
+
+
+def analyze(
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="EDF, BDF, OpenBCI text or CSV.")
+    ],
+    channels: options.Channels = None,
+    rate: Annotated[float | None, Option(metavar="HZ", help="For a file that states none.")] = None,
+    assessments: Annotated[
+        Path | None, Option(metavar="CSV", help="RASS scores and their times.")
+    ] = None,
+    jsonl: options.Jsonl = None,
+    csv: Annotated[Path | None, Option(metavar="PATH", help="Write the trends as CSV.")] = None,
+    config: options.ConfigFile = None,
+) -> None:
+    """Run recordings through the same analysis as the bedside."""
+    from edge.cli.analysis import Outputs, analyse_files
+    from edge.monitor.config import read_config
+
+    analyse_files(files, channels, rate, assessments, read_config(config), Outputs(jsonl, csv))
+
+
+def export(
+    data_dir: Annotated[Path, Option(metavar="DIR", help="Where the cases are kept.")],
+    to: Annotated[Path, Option(metavar="PATH", help="A .bdf or .edf, or a .csv of the trends.")],
+    case: Annotated[
+        str | None, Option(metavar="ID", help="A case's id or number.", show_default="the latest")
+    ] = None,
+) -> None:
+    """Write a recorded case to a file. The monitor may go on running."""
+    from edge.monitor.export import export_case
+    from edge.monitor.store.folder import DataFolder
+
+    chosen = DataFolder(data_dir).find(case)
+    with console.status(f"Writing case {chosen.id}"):
+        notices = export_case(chosen, to)
+    for message in (*notices, f"Case {chosen.id} is in {to}."):
+        console.print(message)
+
+
+def cases(
+    data_dir: Annotated[Path, Option(metavar="DIR", help="Where the cases are kept.")],
+) -> None:
+    """List the recorded cases: id, hours, device, origin, and whether each has ended."""
+    from edge.errors import InputError
+    from edge.monitor.store.case import Case
+    from edge.monitor.store.folder import DataFolder
+
+    for folder in DataFolder(data_dir).case_folders(required=True):
+        try:
+            case = Case(folder)
+        except InputError as error:
+            console.print(str(error))
+            continue
+        facts, hours = case.facts(), case.last_t("sedation") / 3600
+        state = "ended" if facts.get("ended_unix_s") else "open"
+        origin = facts.get("origin", "patient")
+        print(f"{case.id}  {hours:6.1f} h  {case.wiring.device}  {origin}  {state}")

@@ -1,0 +1,44 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+_DEVICE_HELP = "cyton, cyton-daisy, freeeeg32, ironbci32 or bis."
+DeviceName = Annotated[str | None, Option("--device", metavar="NAME", help=_DEVICE_HELP)]
+PortPath = Annotated[Path | None, Option("--port", metavar="PATH", help="The serial port.")]
+Channels = Annotated[
+    str | None,
+    Option(
+        "--channels",
+        metavar="LIST",
+        help="The inputs in order, such as Fp1,Fp2,F7,F8,-,-,-,-, where - is unused. "
+        "For a file, A1=Fp1,B2=Fp2 picks by label.",
+    ),
+]
+Listen = Annotated[
+    str | None,
+    Option(
+        "--listen", metavar="HOST:PORT", help="Where the page is.", show_default="127.0.0.1:8470"
+    ),
+]
+Jsonl = Annotated[
+    Path | None,
+    Option("--jsonl", metavar="PATH", help="Write each record as a line; - is standard output."),
+]
+ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="Settings, in TOML.")]
+Speed = Annotated[float, Option("--speed", metavar="N", help="Play N times as fast.")]
+Pattern = Annotated[
+    str | None,
+    Option("--pattern", metavar="CLASS", help="Simulate this ICU pattern, such as seizure."),
+]
+Faults = Annotated[
+    list[str] | None,
+    Option(
+        "--fault",
+        metavar="KIND@START+SECONDS",
+        help="Inject a fault: drop, corrupt, silence, unplug, lumps, drift, rail, flat, "
+        "streaming or daisy. May be repeated.",
+    ),
+]

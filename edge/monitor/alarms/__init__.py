@@ -1,0 +1,1 @@
+"""Alarms. Nothing here does I/O or reads a clock."""

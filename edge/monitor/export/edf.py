@@ -1,0 +1,191 @@
+"""A case as BDF+ or EDF+, written a few seconds at a time; edfio would hold it all in memory.
+
+The file is continuous, since pyEDFlib opens no other kind. Each gap keeps its true length, holds
+zeros, and is marked BAD_ACQ_SKIP, which MNE and this program's reader understand.
+"""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from scipy import signal
+
+from edge.blocks import Block, Gap
+from edge.channels import UNUSED, Channel
+from edge.dsp.core import Float64
+from edge.errors import InputError
+from edge.monitor.export.annotations import AnnotationTrack, annotations_of
+from edge.monitor.store.case import Case
+from edge.monitor.store.raw import to_24_bits
+from edge.sources.clock_times import MONTHS
+from edge.sources.edf import LINEAR_MARK, SIMULATED_MARK
+
+EDF_LIMIT_UV = 3276  # 16 bits then resolve 0.1 uV
+EDF_HIGHPASS_HZ = 0.05
+_N_GAP_PIECE = 4096
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """Counts from -`max_count` to `max_count` span `limit_uv` each way."""
+
+    name: str
+    version: bytes
+    n_sample_bytes: int
+    limit_uv: float
+    transducer: str = ""
+    prefiltering: str = ""
+
+    @property
+    def max_count(self) -> int:
+        return int(2 ** (8 * self.n_sample_bytes - 1) - 1)
+
+    def encode(self, samples_uv: Float64) -> bytes:
+        counts = np.rint(samples_uv * (self.max_count / self.limit_uv))
+        counts = counts.clip(-self.max_count, self.max_count)
+        return to_24_bits(counts) if self.n_sample_bytes == 3 else counts.astype("<i2").tobytes()
+
+
+@dataclass
+class _Survey:
+    n_samples: int
+    gaps: list[tuple[int, int]]
+    largest_uv: float
+
+
+def _survey(case: Case, rows: list[int]) -> _Survey:
+    survey = _Survey(0, [], 0.0)
+    for block in case.raw.blocks():
+        if isinstance(block, Gap):
+            survey.gaps.append((survey.n_samples, block.n_samples))
+            survey.n_samples += block.n_samples
+        else:
+            survey.n_samples += block.shape[1]
+            sizes_uv = np.abs(block[rows])
+            largest_uv = sizes_uv.max(initial=0, where=sizes_uv < case.wiring.rail_uv)
+            survey.largest_uv = max(survey.largest_uv, largest_uv)
+    return survey
+
+
+def _encoding(case: Case, suffix: str, largest_uv: float) -> Encoding:
+    wiring = case.wiring
+    if suffix == ".bdf":
+        limit_uv = float(f"{wiring.step_uv * (2**23 - 1):.7g}"[:7])
+        return Encoding("BDF", b"\xffBIOSEMI", 3, limit_uv, LINEAR_MARK.format(wiring.rail_uv))
+    if largest_uv < 0.99 * EDF_LIMIT_UV:
+        limit_uv = min(EDF_LIMIT_UV, max(500, round(1.1 * largest_uv)))
+        return Encoding("EDF", b"0       ", 2, limit_uv)
+    return Encoding("EDF", b"0       ", 2, EDF_LIMIT_UV, prefiltering=f"HP:{EDF_HIGHPASS_HZ}Hz")
+
+
+def _fields(width: int, *values: object) -> bytes:
+    texts = (str(value).encode("ascii", "replace") for value in values)
+    return b"".join(
+        bytes(c if 32 <= c < 127 else 32 for c in t[:width]).ljust(width) for t in texts
+    )
+
+
+def _header(
+    case: Case, channels: Sequence[Channel], encoding: Encoding, n_records: int, n_note_bytes: int
+) -> bytes:
+    start = datetime.fromtimestamp(case.time_of_day()(0.0))
+    start = start if 1985 <= start.year <= 2084 else datetime(1985, 1, 1)
+    day = f"{start.day:02d}-{MONTHS[start.month - 1].upper()}-{start.year}"
+    origin = {"simulated": SIMULATED_MARK, "replay": "REPLAYED_EEG"}.get(
+        case.facts().get("origin", ""), ""
+    )
+    n, most, limit = len(channels), encoding.max_count, f"{encoding.limit_uv:.7g}"
+    return b"".join(
+        [
+            encoding.version,
+            _fields(80, "X X X X", f"Startdate {day} {case.id} X eeg-edge {origin}"),
+            _fields(8, f"{start:%d.%m.%y}", f"{start:%H.%M.%S}", 256 * (n + 2)),
+            _fields(44, f"{encoding.name}+C"),
+            _fields(8, n_records, 1),
+            _fields(4, n + 1),
+            _fields(16, *(each.name for each in channels), f"{encoding.name} Annotations"),
+            _fields(80, *[encoding.transducer] * n, ""),
+            _fields(8, *["uV"] * n, ""),
+            _fields(8, *[f"-{limit}"] * n, -1, *[limit] * n, 1),
+            _fields(8, *[-most] * n, -most - 1, *[most] * n, most),
+            _fields(80, *[encoding.prefiltering] * n, ""),
+            _fields(8, *[round(case.wiring.rate_hz)] * n, n_note_bytes // encoding.n_sample_bytes),
+            _fields(32, *[""] * (n + 1)),
+        ]
+    )
+
+
+def _without_offsets(blocks: Iterator[Block], rate_hz: float, rail_uv: float) -> Iterator[Block]:
+    """Railed samples stay railed, and leave no step behind."""
+    b, a = signal.butter(1, EDF_HIGHPASS_HZ, "highpass", fs=rate_hz)
+    states: dict[int, Float64] = {}
+    for block in blocks:
+        if isinstance(block, Gap):
+            states.clear()
+            yield block
+            continue
+        filtered = block.copy()
+        for row, samples_uv in enumerate(block):
+            is_railed = np.abs(samples_uv) >= rail_uv
+            for part in np.split(
+                np.arange(len(samples_uv)), np.flatnonzero(np.diff(is_railed)) + 1
+            ):
+                if is_railed[part[0]]:
+                    states.pop(row, None)
+                    continue
+                state = states.get(row, -b[:1] * samples_uv[part[0]])
+                filtered[row, part], states[row] = signal.lfilter(b, a, samples_uv[part], zi=state)
+        yield filtered
+
+
+def _seconds(blocks: Iterator[Block], n_rows: int, n_second: int) -> Iterator[Float64]:
+    def pieces() -> Iterator[Float64]:
+        for block in blocks:
+            if isinstance(block, Gap):
+                for start in range(0, block.n_samples, _N_GAP_PIECE):
+                    yield np.zeros((n_rows, min(_N_GAP_PIECE, block.n_samples - start)))
+            else:
+                yield block
+        yield np.zeros((n_rows, n_second - 1))
+
+    held = np.empty((n_rows, 0))
+    for piece in pieces():
+        held = np.hstack([held, piece])
+        while held.shape[1] >= n_second:
+            yield held[:, :n_second]
+            held = held[:, n_second:]
+
+
+def write_edf(case: Case, path: Path) -> list[str]:
+    wiring = case.wiring
+    rows = [row for row, label in enumerate(wiring.labels) if label != UNUSED]
+    survey, n_second = _survey(case, rows), round(wiring.rate_hz)
+    if not survey.n_samples:
+        raise InputError(f"Case {case.id} holds no EEG. Choose another with --case.")
+    n_records = -(-survey.n_samples // n_second)
+    if n_padding := n_records * n_second - survey.n_samples:
+        survey.gaps.append((survey.n_samples, n_padding))
+    encoding = _encoding(case, path.suffix, survey.largest_uv)
+    track = AnnotationTrack(annotations_of(case, survey.gaps, n_records), n_records)
+    n_bytes = n_records * (len(rows) * n_second * encoding.n_sample_bytes + track.n_bytes)
+    if n_bytes > shutil.disk_usage(path.parent).free:
+        raise InputError(f"The export needs {n_bytes / 1e6:.0f} MB. Give a --to with more room.")
+
+    stored = case.raw.blocks(0, survey.n_samples)
+    blocks: Iterator[Block] = (each if isinstance(each, Gap) else each[rows] for each in stored)
+    notices = []
+    if encoding.prefiltering:
+        blocks = _without_offsets(blocks, wiring.rate_hz, wiring.rail_uv)
+        notices.append(
+            f"16 bits cannot hold these offsets, so the EEG is high-passed at {EDF_HIGHPASS_HZ} Hz "
+            f"and clipped at {EDF_LIMIT_UV} uV. A .bdf keeps every sample as it is."
+        )
+    channels = [wiring.channels[row] for row in rows]
+    with path.open("wb") as file:
+        file.write(_header(case, channels, encoding, n_records, track.n_bytes))
+        for second, samples_uv in enumerate(_seconds(blocks, len(rows), n_second)):
+            file.write(encoding.encode(samples_uv) + track.record(second))
+    return notices

@@ -1,0 +1,72 @@
+"""The bounded queue between the amplifier's reader and a thread that may fall behind."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Condition
+
+from edge.dsp.core import Float64
+
+PATIENCE_S = 1.0
+
+
+@dataclass(frozen=True)
+class Samples:
+    """(inputs, samples) from sample `start` of the case. The last was taken at `taken_s`."""
+
+    start: int
+    samples_uv: Float64
+    taken_s: float
+
+    @property
+    def end(self) -> int:
+        return self.start + int(self.samples_uv.shape[1])
+
+
+Task = Callable[[], None]
+
+
+class Inbox:
+    """Samples that do not fit are dropped, and show as a gap. Tasks always fit.
+
+    A source faster than real time is slowed instead, but only while the consumer makes progress.
+    """
+
+    def __init__(self, max_samples: int) -> None:
+        self.n_dropped = 0
+        self._max_samples = max_samples
+        self._n_samples = 0
+        self._items = deque[Samples | Task]()
+        self._changed = Condition()
+        self.is_stuck = self._is_closed = False
+
+    def put(self, item: Samples | Task) -> None:
+        with self._changed:
+            if isinstance(item, Samples):
+                self.is_stuck = not self._changed.wait_for(
+                    lambda: self._n_samples < self._max_samples, 0 if self.is_stuck else PATIENCE_S
+                )
+                if self.is_stuck:
+                    self.n_dropped += item.end - item.start
+                    return
+                self._n_samples += item.end - item.start
+            self._items.append(item)
+            self._changed.notify_all()
+
+    def get(self, timeout_s: float) -> Samples | Task | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._items or self._is_closed, timeout_s)
+            item = self._items.popleft() if self._items else None
+            if isinstance(item, Samples):
+                self._n_samples -= item.end - item.start
+                self._changed.notify_all()
+            return item
+
+    def close(self) -> None:
+        with self._changed:
+            self._is_closed = True
+            self._changed.notify_all()
+
+    @property
+    def is_finished(self) -> bool:
+        return self._is_closed and not self._items

@@ -1,0 +1,92 @@
+"""One patient's case, for reading. It may be read while a monitor writes it."""
+
+import json
+import math
+from bisect import bisect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from edge.analysis.assessment import Assessment
+from edge.analysis.records import Record
+from edge.channels import Channel, parse_label
+from edge.monitor.store import database
+from edge.monitor.store.raw import RawFolder
+
+DATABASE_NAME, RAW_NAME = "case.sqlite", "raw"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What was recorded. `labels` names the inputs in order; samples past `rail_uv` are railed."""
+
+    device: str
+    labels: list[str]
+    rate_hz: float
+    step_uv: float
+    rail_uv: float
+
+    @property
+    def channels(self) -> list[Channel]:
+        parsed = map(parse_label, self.labels)
+        rails_uv = -self.rail_uv, self.rail_uv
+        return [Channel(each.label, each.electrode, each.reference, rails_uv) for each in parsed]
+
+
+class Case:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.id = folder.name
+        self.database_path = folder / DATABASE_NAME
+        self.wiring = wiring = Wiring(**self.facts()["wiring"])
+        self.raw = RawFolder(folder / RAW_NAME, len(wiring.labels), wiring.rate_hz, wiring.step_uv)
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        with database.reading(self.database_path) as connection:
+            return connection.execute(query, values).fetchall()
+
+    def facts(self) -> dict[str, Any]:
+        """`wiring`, `created_unix_s`, `origin`, `models`, `ended_unix_s` and the like."""
+        return {name: json.loads(value) for name, value in self._rows("SELECT * FROM facts")}
+
+    def records(
+        self, kind: str, start_s: float = 0.0, end_s: float = math.inf, every_s: float = 0.0
+    ) -> Iterator[Record]:
+        """In order of `t`, both ends included. `every_s` keeps the first of each such span."""
+        query = "SELECT t, body FROM records WHERE kind = ? AND t BETWEEN ? AND ? ORDER BY t, rowid"
+        with database.reading(self.database_path) as connection:
+            if not every_s:
+                for _, body in connection.execute(query, (kind, start_s, end_s)):
+                    yield json.loads(body)
+                return
+            while row := connection.execute(f"{query} LIMIT 1", (kind, start_s, end_s)).fetchone():
+                yield json.loads(row[1])
+                start_s = (row[0] // every_s + 1) * every_s
+
+    def last_t(self, kind: str) -> float:
+        return self._rows("SELECT max(t) FROM records WHERE kind = ?", kind)[0][0] or 0.0
+
+    def assessments(self) -> list[Assessment]:
+        """Those that stand, in order of time. The `assessment` records keep every change."""
+        query = "SELECT id, t, rass FROM assessments WHERE NOT withdrawn ORDER BY t, id"
+        return [Assessment(*row) for row in self._rows(query)]
+
+    def lesson(self, assessment_id: int) -> bytes | None:
+        rows = self._rows("SELECT lesson FROM assessments WHERE id = ?", assessment_id)
+        return rows[0][0] if rows else None
+
+    def clock(self) -> list[tuple[float, float]]:
+        """Pairs of `t` and Unix time. Amplifiers run fast, so `t` alone does not give the hour."""
+        pairs = self._rows("SELECT t, unix_s FROM clock ORDER BY t")
+        return pairs or [(0.0, self.facts()["created_unix_s"])]
+
+    def time_of_day(self) -> Callable[[float], float]:
+        """A function from `t` to Unix time."""
+        pairs = self.clock()
+
+        def unix_s(t: float) -> float:
+            anchor_t, anchor_unix_s = pairs[max(0, bisect(pairs, (t, math.inf)) - 1)]
+            return anchor_unix_s + t - anchor_t
+
+        return unix_s

@@ -1,0 +1,98 @@
+"""The data folder: its lock, its cases, and the retention rule."""
+
+import contextlib
+import fcntl
+import json
+import os
+import re
+import shutil
+import sqlite3
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from edge import __version__
+from edge.errors import InputError
+from edge.monitor.store import database
+from edge.monitor.store.case import DATABASE_NAME, Case, Wiring
+from edge.monitor.store.raw import sync_folder
+
+_CASE_ID = re.compile(r"(\d{4,})-\d{8}-\d{6}")
+_DAY_S = 86400
+
+
+class DataFolder:
+    """Case ids begin with a serial number, since the calendar clock may run backwards."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._cases = path / "cases"
+        self._lock: int | None = None
+
+    def lock(self) -> None:
+        try:
+            self._cases.mkdir(parents=True, exist_ok=True)
+            self._lock = os.open(self.path / "lock", os.O_RDWR | os.O_CREAT, 0o640)
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            self.unlock()
+            raise InputError(
+                f"Another monitor is using {self.path}. Stop it, or give another --data-dir."
+            ) from error
+        except OSError as error:
+            raise InputError(
+                f"{self.path} cannot be written: {error.strerror}. Give another --data-dir."
+            ) from error
+
+    def unlock(self) -> None:
+        if self._lock is not None:
+            os.close(self._lock)
+        self._lock = None
+
+    def case_folders(self, required: bool = False) -> list[Path]:
+        """Oldest first."""
+        matches = ((_CASE_ID.fullmatch(path.name), path) for path in self._cases.glob("*"))
+        folders = [path for _, path in sorted((int(m[1]), path) for m, path in matches if m)]
+        if required and not folders:
+            raise InputError(f"{self.path} holds no case. Give the --data-dir that `run` had.")
+        return folders
+
+    def find(self, case_id: str | None = None) -> Case:
+        """By its id or its number. By default, the latest case that holds any EEG."""
+        folders = self.case_folders(required=True)
+        if case_id is None:
+            recorded = (folder for folder in reversed(folders) if any(folder.glob("*/*.raw")))
+            return Case(next(recorded, folders[-1]))
+        for folder in folders:
+            if case_id.zfill(4) in (folder.name, folder.name.partition("-")[0]):
+                return Case(folder)
+        latest = ", ".join(folder.name for folder in folders[-5:])
+        raise InputError(f"There is no case {case_id[:40]!r}. The latest are {latest}.")
+
+    def create(self, wiring: Wiring, **facts: Any) -> Path:
+        """The case appears whole or not at all."""
+        folders = self.case_folders()
+        number = int(folders[-1].name.partition("-")[0]) + 1 if folders else 1
+        draft = self._cases / "draft"
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir()
+        database.create(draft / DATABASE_NAME)
+        facts |= {"wiring": asdict(wiring), "created_unix_s": time.time(), "software": __version__}
+        with contextlib.closing(sqlite3.connect(draft / DATABASE_NAME)) as connection, connection:
+            rows = [(name, json.dumps(value)) for name, value in facts.items()]
+            connection.executemany("INSERT INTO facts VALUES (?, ?)", rows)
+        folder = draft.rename(self._cases / f"{number:04d}-{time.strftime('%Y%m%d-%H%M%S')}")
+        sync_folder(self._cases)
+        return folder
+
+    def delete_older_than(self, days: float) -> list[str]:
+        """Deletes the cases that ended that long ago, but never the latest. Gives their ids."""
+        deleted = []
+        for folder in self.case_folders()[:-1]:
+            with contextlib.suppress(InputError, OSError):
+                ended_unix_s = Case(folder).facts().get("ended_unix_s")
+                if ended_unix_s and time.time() - ended_unix_s > days * _DAY_S:
+                    shutil.rmtree(folder)
+                    deleted.append(folder.name)
+        return deleted

@@ -1,0 +1,167 @@
+"""Writes a case's database: periodic records in batches, and what people enter at once."""
+
+import contextlib
+import json
+import math
+import sqlite3
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from edge.analysis.assessment import Assessment
+from edge.analysis.records import Record
+from edge.errors import InputError
+from edge.monitor.store import database
+from edge.monitor.store.case import Case
+
+PERIODIC_KINDS = ("sedation", "pattern", "interpretation")
+MAX_PENDING = 2000
+
+
+class StorageError(Exception):
+    """The disk did not take a write."""
+
+
+def _row(record: Record) -> tuple[str, float, str]:
+    return record["kind"], record["t"], json.dumps(record, separators=(",", ":"))
+
+
+class Journal(Case):
+    """A case open for writing, from any thread. Its `records` include those not yet written."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        self._connection = database.open_for_writing(self.database_path)
+        self._writing, self._listing = Lock(), Lock()
+        self._pending: list[Record] = []
+        self._pending_facts: dict[str, Any] = {}
+        self._pending_lessons: dict[int, bytes] = {}
+        self._pending_clock: list[tuple[float, float]] = []
+        self.has_urgent = False
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with self._writing, self._connection:
+                yield self._connection
+        except sqlite3.Error as error:
+            raise StorageError(str(error)) from error
+
+    def add(self, records: list[Record], lessons: Mapping[int, bytes] | None = None) -> None:
+        """Keeps them for the next `flush`, and never waits for the disk."""
+        with self._listing:
+            self._pending += records
+            self._pending_lessons |= lessons or {}
+            has_event = any(record["kind"] not in PERIODIC_KINDS for record in records)
+            self.has_urgent |= has_event or bool(lessons) or len(self._pending) > MAX_PENDING // 4
+            if len(self._pending) > MAX_PENDING:  # the disk is failing; the events matter most
+                self._pending.sort(key=lambda record: record["kind"] not in PERIODIC_KINDS)
+                del self._pending[: len(self._pending) - MAX_PENDING // 2]
+
+    def note_facts(self, is_urgent: bool = True, **facts: Any) -> None:
+        with self._listing:
+            self._pending_facts |= facts
+            self.has_urgent |= is_urgent
+
+    def note_clock(self, t: float, unix_s: float) -> None:
+        with self._listing:
+            self._pending_clock = [*self._pending_clock[-MAX_PENDING:], (t, unix_s)]
+
+    def flush(self, periodic: bool = True) -> None:
+        with self.transaction() as connection:
+            with self._listing:
+                records = [r for r in self._pending if periodic or r["kind"] not in PERIODIC_KINDS]
+                facts, lessons = dict(self._pending_facts), dict(self._pending_lessons)
+                clock, self.has_urgent = list(self._pending_clock), False
+            connection.executemany("INSERT INTO records VALUES (?, ?, ?)", map(_row, records))
+            connection.executemany("REPLACE INTO clock VALUES (?, ?)", clock)
+            connection.executemany(
+                "REPLACE INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()]
+            )
+            connection.executemany(
+                "UPDATE assessments SET lesson = ?2 WHERE id = ?1", lessons.items()
+            )
+            connection.commit()
+            with self._listing:
+                written = set(map(id, records))
+                self._pending = [record for record in self._pending if id(record) not in written]
+                self._pending_clock = [pair for pair in self._pending_clock if pair not in clock]
+                self._pending_facts = dict(
+                    item for item in self._pending_facts.items() if item not in facts.items()
+                )
+                self._pending_lessons = dict(self._pending_lessons.items() - lessons.items())
+
+    def records(
+        self, kind: str, start_s: float = 0.0, end_s: float = math.inf, every_s: float = 0.0
+    ) -> Iterator[Record]:
+        with self._listing:
+            pending = [r for r in self._pending if r["kind"] == kind and start_s <= r["t"] <= end_s]
+        last_t = -math.inf
+        for record in super().records(kind, start_s, end_s, every_s):
+            last_t = record["t"]
+            if pending and last_t >= pending[0]["t"] and record in pending:
+                pending.remove(record)
+            yield record
+        for record in pending:
+            if not every_s or last_t < 0 or record["t"] // every_s > last_t // every_s:
+                last_t = record["t"]
+                yield record
+
+    def enter(self, t: float, rass: int, entered_t: float) -> tuple[Assessment, Record]:
+        """It is on the disk when this returns."""
+        with self.transaction() as connection:
+            query = "SELECT coalesce(max(id), 0) + 1 FROM assessments"
+            assessment = Assessment(connection.execute(query).fetchone()[0], t, rass)
+            connection.execute(
+                "INSERT INTO assessments (id, t, rass) VALUES (?, ?, ?)", (assessment.id, t, rass)
+            )
+            return assessment, self._log(connection, assessment, "entered", entered_t)
+
+    def correct(
+        self, assessment_id: int, t: float | None, rass: int | None, entered_t: float
+    ) -> tuple[Assessment, Record]:
+        with self.transaction() as connection:
+            old = self._standing(connection, assessment_id)
+            new = Assessment(old.id, old.t if t is None else t, old.rass if rass is None else rass)
+            connection.execute(
+                "UPDATE assessments SET lesson = CASE WHEN t = ?1 THEN lesson END, t = ?1, "
+                "rass = ?2 WHERE id = ?3",
+                (new.t, new.rass, new.id),
+            )
+            return new, self._log(connection, new, "corrected", entered_t)
+
+    def withdraw(self, assessment_id: int, entered_t: float) -> Record:
+        with self.transaction() as connection:
+            assessment = self._standing(connection, assessment_id)
+            connection.execute(
+                "UPDATE assessments SET withdrawn = 1 WHERE id = ?", (assessment.id,)
+            )
+            return self._log(connection, assessment, "withdrawn", entered_t)
+
+    def write_now(self, record: Record) -> None:
+        with self.transaction() as connection:
+            connection.execute("INSERT INTO records VALUES (?, ?, ?)", _row(record))
+
+    @staticmethod
+    def _standing(connection: sqlite3.Connection, assessment_id: int) -> Assessment:
+        query = "SELECT id, t, rass FROM assessments WHERE id = ? AND NOT withdrawn"
+        is_valid = 0 < assessment_id < 2**63
+        row = is_valid and connection.execute(query, (assessment_id,)).fetchone()
+        if not row:
+            raise InputError("This case has no such assessment. It may have been withdrawn.")
+        return Assessment(*row)
+
+    @staticmethod
+    def _log(
+        connection: sqlite3.Connection, assessment: Assessment, action: str, entered_t: float
+    ) -> Record:
+        record = {"kind": "assessment", **asdict(assessment), "action": action}
+        record["entered_t"] = entered_t
+        connection.execute("INSERT INTO records VALUES (?, ?, ?)", _row(record))
+        return record
+
+    def close(self) -> None:
+        with self._writing:
+            self._connection.close()

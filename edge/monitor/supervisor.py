@@ -1,0 +1,296 @@
+"""The running monitor: one link, one case at a time, and whoever listens."""
+
+import contextlib
+import sqlite3
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from threading import Event, RLock, Thread
+from typing import Any
+
+from edge import __version__
+from edge.analysis.pipeline import Pipeline
+from edge.analysis.records import Record
+from edge.blocks import Block
+from edge.channels import Channel
+from edge.errors import InputError
+from edge.monitor.alarms.technical import Health
+from edge.monitor.config import Config
+from edge.monitor.noticeboard import Noticeboard
+from edge.monitor.open_case import OpenCase
+from edge.monitor.store.case import Wiring
+from edge.monitor.store.folder import DataFolder
+from edge.monitor.store.journal import Journal, StorageError
+from edge.monitor.store.split import finish_split
+from edge.sources.amplifiers.device import Origin
+from edge.sources.link import SerialLink
+
+TICK_S = 0.25
+STUCK_S = 20.0
+RETENTION_CHECK_S = 3600.0
+MAX_NOTE_LENGTH = 500
+NOTE_CATEGORIES = ("note", "drug")
+
+
+class Monitor:
+    """Every method may be called from any thread. Those that change the case wait for the disk."""
+
+    def __init__(
+        self,
+        link: SerialLink,
+        channels: list[Channel],
+        data_dir: Path,
+        config: Config,
+    ) -> None:
+        device = link.device
+        self.link = link
+        self.board = Noticeboard()
+        self.notices: list[str] = []
+        self._output_faults: dict[str, str] = {}
+        self.folder = DataFolder(data_dir)
+        self._settings = config.settings
+        self._retention_days = config.retention_days
+        labels, rail_uv = [channel.label for channel in channels], channels[0].rails_uv[1]
+        self._wiring = Wiring(device.name, labels, device.rate_hz, device.step_uv, rail_uv)
+        Pipeline(channels, device.rate_hz, self._settings)  # refuses bad models before any write
+        self._changing = RLock()
+        self._stopping = Event()
+        self._started_s = self._progress_s = time.monotonic()
+        self._heard_s: float | None = None
+        self._held: list[tuple[list[Block], float]] | None = None
+        self._delivering = RLock()
+        self._threads = [
+            Thread(target=link.run, args=(self._deliver,), name="link", daemon=True),
+            Thread(target=self._watch, name="watch", daemon=True),
+        ]
+        self.folder.lock()
+        try:
+            link.claim()
+            self._open(self._resumable_case() or self.folder.create(self._wiring))
+        except (OSError, sqlite3.Error, StorageError) as error:
+            self._release()
+            raise InputError(
+                f"No case can be opened in {data_dir}: {error}. Free some space there, or give "
+                "another --data-dir."
+            ) from error
+        except BaseException:
+            self._release()
+            raise
+
+    def _resumable_case(self) -> Path | None:
+        for folder in self.folder.case_folders()[-1:]:
+            try:
+                journal = Journal(folder)
+            except (InputError, sqlite3.DatabaseError) as error:
+                self.notices.append(f"The last case is left as it is, and a new one begun. {error}")
+                return None
+            with contextlib.closing(journal):
+                if journal.facts().get("ended_unix_s"):
+                    return None
+                if journal.wiring == self._wiring:
+                    return folder
+                self.notices.append(
+                    "The amplifier or its wiring has changed, so this is a new case."
+                )
+                journal.note_facts(ended_unix_s=time.time())
+                journal.flush()
+        return None
+
+    def _open(self, folder: Path) -> None:
+        journal = Journal(folder)
+        finish_split(journal)
+        self.case = OpenCase(journal, self._settings, self.board.post_results)
+        journal.note_facts(models=self.case.analyst.pipeline.model_versions)
+        self.board.begin_case(journal)
+
+    def start(self) -> None:
+        self.case.start()
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self) -> None:
+        """The case stays open, and the next start resumes it."""
+        self.link.stop()
+        self._stopping.set()
+        for thread in self._threads:
+            if thread.ident:
+                thread.join(STUCK_S)
+        with self._changing:
+            self.case.close()
+            self.case.journal.close()
+        self._release()
+
+    def _release(self) -> None:
+        self.link.release()
+        self.folder.unlock()
+
+    def _deliver(self, blocks: list[Block], taken_s: float) -> None:
+        with self._delivering:
+            self._heard_s = time.monotonic()
+            if self._held is not None:
+                self._held.append((blocks, taken_s))
+                return
+            if self.link.origin != Origin.PATIENT:
+                self.board.mark_origin(self.link.origin)
+            for samples in self.case.deliver(blocks, taken_s):
+                self.board.post_samples(samples)
+
+    def _watch(self) -> None:
+        n_rounds, retention_s = -1, -RETENTION_CHECK_S
+        while not self._stopping.wait(TICK_S):
+            now_s, case = time.monotonic(), self.case
+            if case.analyst.n_rounds != n_rounds:
+                n_rounds, self._progress_s = case.analyst.n_rounds, now_s
+            self.board.post_health(case.t, self._health(case, now_s))
+            if self._retention_days and now_s - retention_s >= RETENTION_CHECK_S:
+                retention_s = now_s
+                self.folder.delete_older_than(self._retention_days)
+
+    def _health(self, case: OpenCase, now_s: float) -> Health:
+        faults = dict(case.analyst.pipeline.faults)
+        if "analysis" in case.failures or now_s - self._progress_s > STUCK_S:
+            faults["every analysis"] = case.failures.get("analysis", "it has stopped")
+        recording_error = case.recorder.disk.error or case.failures.get("recording")
+        if case.recorder.inbox.is_stuck:
+            recording_error = recording_error or "the disk is too slow"
+        return Health(
+            silent_s=now_s - (self._heard_s or self._started_s),
+            has_streamed=self._heard_s is not None,
+            link_message=self.link.message,
+            disk_hours_left=case.recorder.disk.hours_left,
+            recording_error=recording_error,
+            analysis_faults=faults,
+            output_faults=dict(self._output_faults),
+            patient_in_doubt=case.analyst.question is not None,
+        )
+
+    def report_output(self, name: str, fault: str | None) -> None:
+        """An output's fault is a technical alarm until it reports None."""
+        if fault:
+            self._output_faults[name] = fault
+        else:
+            self._output_faults.pop(name, None)
+
+    @property
+    def is_making_progress(self) -> bool:
+        """Whether every thread is alive and the analysis keeps turning, with or without EEG."""
+        is_turning = time.monotonic() - self._progress_s <= STUCK_S and not self.case.failures
+        return is_turning and all(thread.is_alive() for thread in self._threads)
+
+    def status(self) -> dict[str, Any]:
+        case = self.case
+        pipeline, disk = case.analyst.pipeline, case.recorder.disk
+        return {
+            "version": __version__,
+            "t": case.t,
+            "unix_s": time.time(),
+            "case": {
+                "id": case.journal.id,
+                "confirm_patient": case.analyst.question is not None,
+                "channels": [channel.name for channel in case.journal.wiring.channels],
+                "rate_hz": self._wiring.rate_hz,
+            },
+            **self.board.status(),
+            "link": self.link.status() | {"n_unanalysed": case.analyst.inbox.n_dropped},
+            "recording": {
+                "error": disk.error,
+                "hours_left": disk.hours_left and round(disk.hours_left, 1),
+            },
+            "models": pipeline.model_versions,
+            "notices": [*self.notices, *self.link.notices, *pipeline.notices],
+        }
+
+    def _past(self, t: float | None) -> float:
+        now_t = self.case.t
+        if t is not None and not 0 <= t <= now_t:
+            raise InputError(f"The time must be within this case, from 0 to {now_t:g} s.")
+        return now_t if t is None else round(t, 3)
+
+    def _score(self, write: Callable[[Journal], tuple[Any, Record]]) -> Record:
+        with self._changing:
+            analyst = self.case.analyst
+            assessment, record = write(self.case.journal)
+            analyst.inbox.put(partial(analyst.assess, assessment))
+            self.board.post_event(record)
+        return record
+
+    def assess(self, rass: int, t: float | None = None) -> Record:
+        """Enters a score, for now or for the earlier time `t`."""
+        return self._score(lambda journal: journal.enter(self._past(t), rass, self.case.t))
+
+    def correct(
+        self, assessment_id: int, rass: int | None = None, t: float | None = None
+    ) -> Record:
+        t = None if t is None else self._past(t)
+        return self._score(lambda journal: journal.correct(assessment_id, t, rass, self.case.t))
+
+    def withdraw(self, assessment_id: int) -> Record:
+        with self._changing:
+            analyst = self.case.analyst
+            record = self.case.journal.withdraw(assessment_id, self.case.t)
+            analyst.inbox.put(lambda: analyst.pipeline.withdraw(assessment_id))
+            self.board.post_event(record)
+        return record
+
+    def note(self, text: str, category: str = "note", t: float | None = None) -> Record:
+        if not (0 < len(text.strip()) <= MAX_NOTE_LENGTH and category in NOTE_CATEGORIES):
+            raise InputError(
+                f"A note has 1 to {MAX_NOTE_LENGTH} characters, and its category is "
+                f"{' or '.join(NOTE_CATEGORIES)}."
+            )
+        with self._changing:
+            record = {
+                "kind": "note",
+                "t": self._past(t),
+                "category": category,
+                "text": text.strip(),
+            }
+            self.case.journal.write_now(record)
+            self.board.post_event(record)
+        return record
+
+    def confirm_patient(self, is_same: bool) -> None:
+        """Answers the question after a break. What a new patient has had moves to a new case."""
+        with self._changing:
+            analyst = self.case.analyst
+            if analyst.question is None:
+                raise InputError(
+                    "Nothing is waiting for an answer. It may have been given already."
+                )
+            if is_same:
+                analyst.inbox.put(analyst.confirm_same_patient)
+            else:
+                self._replace_case(analyst.question.break_s)
+
+    def new_case(self) -> None:
+        """Ends this case. The new one has nothing of it."""
+        with self._changing:
+            question = self.case.analyst.question
+            self._replace_case(question.break_s if question else None)
+
+    def _replace_case(self, split_at_s: int | None) -> None:
+        old = self.case
+        facts: dict[str, Any] = {}
+        if split_at_s is not None:
+            facts["split_from"] = {"case": old.journal.id, "at_s": split_at_s}
+            facts["origin"] = self.link.origin.value
+        try:
+            folder = self.folder.create(self._wiring, **facts)
+        except (OSError, sqlite3.Error) as error:
+            raise StorageError(str(error)) from error
+        with self._delivering:
+            self._held = []
+        try:
+            old.close()
+            old.journal.note_facts(ended_unix_s=time.time(), question=None)
+            with contextlib.suppress(StorageError):
+                old.journal.flush()
+            old.journal.close()
+            self._open(folder)
+            self.case.start()
+        finally:
+            with self._delivering:
+                held, self._held = self._held or [], None
+                for delivery in held:
+                    self._deliver(*delivery)
