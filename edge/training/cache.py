@@ -71,7 +71,7 @@ class Cache:
         code = [_digest(path) for path in _code_files(work)]
         self._code = FORMAT, work.__qualname__, code, np.__version__, scipy.__version__
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            folder.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise self._refusal(error) from error
 

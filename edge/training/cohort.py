@@ -1,23 +1,31 @@
 """The recordings that models learn from, and what their labels say about each epoch."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from edge.analysis.assessment import Assessment
+from edge.analysis.montage import Mixer, Montage
 from edge.analysis.pipeline import Pipeline
 from edge.analysis.records import Record
+from edge.analysis.sedation.features import EPOCH_S
+from edge.analysis.sedation.leads import choose_leads
 from edge.analysis.settings import Settings
+from edge.analysis.timebase import Timebase
 from edge.blocks import Gap
-from edge.channels import Channel
+from edge.channels import COMMON_REFERENCE, Channel
 from edge.dsp.core import Float64
+from edge.errors import InputError
 from edge.sources.assessments import Assessments, read_assessments
 from edge.sources.files import open_recording
 from edge.sources.manifest import CohortEntry, read_cohort
 from edge.training.amplifiers import Amplifier
+from edge.training.stretches import read_spans, spans_for
 
 BIS_DELAY_S = 20  # a BIS monitor trails the EEG by about this much
 BIS_INTERVAL_S = 5
@@ -25,15 +33,22 @@ ASSESSED_SPAN_S = 60  # a score describes the minute before it (Ramaswamy et al.
 # Where each score lies on the index. These are this project's convention, not validated.
 DEPTH_OF_MOAAS = {0: 35, 1: 50, 2: 65, 3: 75, 4: 85, 5: 95}
 DEPTH_OF_RASS = {-5: 35, -4: 50, -3: 65, -2: 75, -1: 85, 0: 95}
+LEVEL_EDGES = (40, 60, 70, 80, 90)  # on the index, between the stand-ins for RASS -5 to 0
+FRONTAL_PAIRS = (
+    *((site, COMMON_REFERENCE) for site in ("Fp1", "Fp2", "F7", "F3", "F4")),
+    *(("Fp1", site) for site in ("F7", "F3", "T3", "Fp2")),
+    *(("Fp2", site) for site in ("F8", "F4", "T4")),
+)
 
 
 @dataclass(frozen=True)
 class Signal:
-    """A whole recording in memory, as (channels, samples) with NaN in its gaps."""
+    """A recording from `start_s` on, in memory, as (channels, samples) with NaN in its gaps."""
 
     channels: list[Channel]
     samples_uv: Float64
     rate_hz: float
+    start_s: int = 0
 
     @classmethod
     def read(cls, path: Path, channels: str | None = None, rate_hz: float | None = None) -> Self:
@@ -53,16 +68,53 @@ class Signal:
         samples_uv, rate_hz = amplifier.record(self.samples_uv, self.rate_hz)
         # The other amplifier's offset and gain have moved the rails.
         channels = [replace(channel, rails_uv=(-np.inf, np.inf)) for channel in self.channels]
-        return type(self)(channels, samples_uv, rate_hz)
+        return type(self)(channels, samples_uv, rate_hz, self.start_s)
+
+    def frontal_derivations(self) -> list[Self]:
+        """Each of `FRONTAL_PAIRS` that the channels give, as a headset of one channel."""
+        montage = Montage(self.channels)
+        derivations = list(filter(None, (montage.difference(*pair) for pair in FRONTAL_PAIRS)))
+        derived_uv = Mixer(derivations, len(montage.inputs)).mix(self.samples_uv[montage.inputs])
+        return [replace(self, channels=[Channel("EEG")], samples_uv=uv[None]) for uv in derived_uv]
+
+    def epochs(self, montage: Montage) -> Iterator[tuple[int, Float64]]:
+        return epochs_of([self.samples_uv], self.rate_hz, montage, self.start_s)
 
     def records(self, settings: Settings, assessments: Iterable[Assessment] = ()) -> list[Record]:
         """What `analyze` would emit. A fault in an analysis is an error here."""
-        pipeline = Pipeline(self.channels, self.rate_hz, settings)
+        pipeline = Pipeline(self.channels, self.rate_hz, settings, self.start_s)
         records = list(pipeline.run([self.samples_uv], assessments))
         for record in records:
             if record["kind"] == "fault":
                 raise RuntimeError(f"{record['analysis']} failed: {record['message']}")
         return records
+
+
+def epochs_of(
+    blocks: Iterable[Float64], rate_hz: float, montage: Montage, start_s: int
+) -> Iterator[tuple[int, Float64]]:
+    """(t, the epoch that the pipeline gives the sedation analyses), each valid until the next."""
+    timebase = Timebase(rate_hz, len(montage.inputs), EPOCH_S)
+    timebase.jump(start_s)
+
+    def steps() -> Iterator[tuple[int, Float64]]:
+        for block in blocks:
+            yield from timebase.push(block[montage.inputs])
+        yield from timebase.finish()
+
+    return (step for step in steps() if step[0] % EPOCH_S == 0)
+
+
+def labelled_stretches(entry: CohortEntry, assessments: Assessments) -> Iterator[Signal]:
+    """The EEG that leads up to each score. BIS labels the whole recording."""
+    if assessments.scale == "bis":
+        yield Signal.of(entry)
+        return
+    recording = open_recording(entry.recording, entry.channels, entry.rate_hz)
+    spans = spans_for((t - ASSESSED_SPAN_S, t) for t in assessments.times_s)
+    for start_s, pieces in groupby(read_spans(recording, spans), itemgetter(0)):
+        samples_uv = np.hstack([piece for _, piece in pieces])
+        yield Signal(recording.channels, samples_uv, recording.rate_hz, start_s)
 
 
 def labelled_cases(data: Path) -> list[CohortEntry]:
@@ -79,6 +131,37 @@ def awake_recordings(data: Path) -> list[Path]:
 def assessments_of(entry: CohortEntry) -> Assessments:
     start = open_recording(entry.recording, entry.channels, entry.rate_hz).start
     return read_assessments(entry.assessments, start)
+
+
+def check_cases(data: Path) -> list[str]:
+    """Opens every file, so that a bad one is named before hours of work. Gives the notices."""
+    notices = []
+    for entry in labelled_cases(data):
+        recording = open_recording(entry.recording, entry.channels, entry.rate_hz)
+        try:
+            leads = choose_leads(Montage(recording.channels))
+        except InputError as error:
+            remedy = "For a cohort, that list goes in the manifest's `channels` column."
+            raise InputError(f"{entry.recording}: {error} {remedy}") from error
+        if not leads.primary:
+            raise InputError(f"{entry.recording} has no frontal electrode. Leave it out.")
+        assessments = read_assessments(entry.assessments, recording.start)
+        n_late = int(np.sum(assessments.times_s >= recording.duration_s + ASSESSED_SPAN_S))
+        if n_late == len(assessments.times_s):
+            raise InputError(
+                f"{entry.assessments}: every score is from after the recording, which lasts "
+                f"{recording.duration_s:.0f} s. Check the times."
+            )
+        notices += [f"{entry.recording.name}: {notice}" for notice in recording.notices]
+        notices += assessments.notices
+        if n_late:
+            late = f"Scores from after the recording ended are skipped: {n_late}."
+            notices.append(f"{entry.assessments.name}: {late}")
+    return notices
+
+
+def scales_of(data: Path) -> list[str]:
+    return sorted({assessments_of(entry).scale for entry in labelled_cases(data)})
 
 
 def scores_at(assessments: Assessments, t: Float64, *, training: bool) -> Float64:
@@ -105,3 +188,8 @@ def depths_at(assessments: Assessments, t: Float64, *, training: bool) -> Float6
         return scores
     depths = DEPTH_OF_RASS if assessments.scale == "rass" else DEPTH_OF_MOAAS
     return np.interp(scores, list(depths), list(depths.values()))
+
+
+def level_of(depths: Float64) -> Float64:
+    """RASS -5 to 0, or NaN. Agitation counts as 0, MOAA/S as 5 less, and BIS as a stand-in."""
+    return np.where(np.isnan(depths), np.nan, np.digitize(depths, LEVEL_EDGES) - len(LEVEL_EDGES))

@@ -6,10 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from joblib import Parallel, delayed
-
-from edge.training.cache import Cache
-
 T = TypeVar("T")
 
 
@@ -42,6 +38,8 @@ class Study:
 
         A `cached` result is reused until its arguments, the files they name or the code change.
         """
+        from edge.training.cache import Cache  # needs joblib, which `explain` does without
+
         if not cached or self.cache is None:
             return list(self._run(work, arguments, description))
         cache = Cache(self.cache, work)
@@ -60,6 +58,8 @@ class Study:
     def _run(
         self, work: Callable[..., T], arguments: Sequence[tuple[Any, ...]], description: str
     ) -> Iterable[T]:
+        from joblib import Parallel, delayed
+
         if not arguments:
             return []
         results = Parallel(self.n_jobs, return_as="generator")(

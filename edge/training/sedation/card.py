@@ -46,7 +46,7 @@ It is rebuilt by `eeg-edge train sedation --seed {seed}`.
 
 def model_card(study: Study) -> str:
     cases = cohort.labelled_cases(study.data)
-    scales = sorted({cohort.assessments_of(entry).scale.upper() for entry in cases})
+    scales = [scale.upper() for scale in cohort.scales_of(study.data)]
     data = (_PUBLIC_DATA if (study.data / "anaesthesia").is_dir() else _OWN_DATA).format(
         n_patients=len({entry.patient for entry in cases}),
         n_volunteers=len(cohort.awake_recordings(study.data)),

@@ -11,6 +11,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from edge.analysis.records import rounded
+from edge.analysis.sedation.features import EPOCH_S
 from edge.analysis.settings import Settings
 from edge.dsp.core import Float64
 from edge.sources.manifest import CohortEntry
@@ -57,11 +58,15 @@ def _columns(signal: Signal, models: Path) -> Float64:
 
 
 def _case_traces(entry: CohortEntry, models: Path) -> dict[str, Trace]:
-    signal, assessments = Signal.of(entry), cohort.assessments_of(entry)
+    assessments = cohort.assessments_of(entry)
+    parts = {name: [np.empty((3, 0))] for name in (AS_RECORDED, *ALTERATIONS)}
+    for signal in cohort.labelled_stretches(entry, assessments):
+        for name, own in parts.items():
+            altered = signal if name == AS_RECORDED else signal.through(ALTERATIONS[name])
+            own.append(_columns(altered, models))
     traces = {}
-    for name in (AS_RECORDED, *ALTERATIONS):
-        altered = signal if name == AS_RECORDED else signal.through(ALTERATIONS[name])
-        t, index, p_sedated = _columns(altered, models)
+    for name, own in parts.items():
+        t, index, p_sedated = np.hstack(own)
         depth = cohort.depths_at(assessments, t, training=False)
         traces[name] = Trace(entry.patient, t, index, p_sedated, depth)
     return traces
@@ -131,7 +136,8 @@ def _draw_traces(traces: Sequence[Trace], figure: Any) -> None:
     for position, trace in enumerate(traces, 1):
         axes = figure.add_subplot(n_rows, 3, position)
         axes.plot(trace.t / 60, trace.depth, ".", color="0.6", markersize=2, label="label")
-        axes.plot(trace.t / 60, trace.index, linewidth=0.8, label="index")
+        index = np.where(np.diff(trace.t, prepend=0) > EPOCH_S, np.nan, trace.index)
+        axes.plot(trace.t / 60, index, linewidth=0.8, label="index")
         axes.set(ylim=(0, 100), xlabel="minutes")
         axes.set_title(trace.patient, parse_math=False)
     figure.axes[0].legend()

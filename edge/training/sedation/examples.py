@@ -7,12 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from edge.analysis.montage import Mixer, Montage
-from edge.analysis.sedation.features import EPOCH_S
+from edge.analysis.montage import Montage
 from edge.analysis.sedation.inputs import INPUT_NAMES, Context, epoch_inputs
 from edge.analysis.sedation.measure import Measurement, Measurer
-from edge.analysis.timebase import Timebase
-from edge.channels import COMMON_REFERENCE, Channel
 from edge.dsp.core import Float32, Float64
 from edge.sources.manifest import CohortEntry
 from edge.training import cohort
@@ -24,11 +21,6 @@ AWAKE_DEPTH = 95.0
 N_CASE_COPIES, N_AWAKE_COPIES = 4, 24  # the recording itself is the first
 # Neighbouring epochs are nearly alike, and light sedation is rare, so BIS cases are thinned.
 LIGHT_DEPTH, LIGHT_SHARE, DEEP_SHARE = 70.0, 0.5, 0.25
-FRONTAL_PAIRS = (
-    *((site, COMMON_REFERENCE) for site in ("Fp1", "Fp2", "F7", "F3", "F4")),
-    *(("Fp1", site) for site in ("F7", "F3", "T3", "Fp2")),
-    *(("Fp2", site) for site in ("F8", "F4", "T4")),
-)
 
 
 @dataclass(frozen=True)
@@ -43,13 +35,7 @@ class Examples:
 def measurements(signal: Signal) -> Iterator[Measurement]:
     montage = Montage(signal.channels)
     measurer = Measurer(montage)
-    timebase = Timebase(signal.rate_hz, len(montage.inputs), EPOCH_S)
-
-    def steps() -> Iterator[tuple[int, Float64]]:
-        yield from timebase.push(signal.samples_uv[montage.inputs])
-        yield from timebase.finish()
-
-    return (measurer.measure(t, epoch_uv) for t, epoch_uv in steps() if t % EPOCH_S == 0)
+    return (measurer.measure(t, epoch_uv) for t, epoch_uv in signal.epochs(montage))
 
 
 def _inputs(signal: Signal) -> tuple[Float64, Float32]:
@@ -66,16 +52,17 @@ def _generator(seed: int, path: Path) -> np.random.Generator:
 
 def _case_examples(entry: CohortEntry, seed: int) -> Examples:
     rng = _generator(seed, entry.recording)
-    signal, assessments = Signal.of(entry), cohort.assessments_of(entry)
-    all_inputs, all_depths = [], []
-    for copy in range(N_CASE_COPIES):
-        t, inputs = _inputs(signal.through(Amplifier.random(rng)) if copy else signal)
-        depths = cohort.depths_at(assessments, t, training=True)
-        kept = np.isfinite(depths)
-        if assessments.scale == "bis":
-            kept &= rng.random(len(t)) < np.where(depths > LIGHT_DEPTH, LIGHT_SHARE, DEEP_SHARE)
-        all_inputs.append(inputs[kept])
-        all_depths.append(depths[kept])
+    assessments = cohort.assessments_of(entry)
+    all_inputs, all_depths = [np.empty((0, len(INPUT_NAMES)), np.float32)], [np.empty(0)]
+    for signal in cohort.labelled_stretches(entry, assessments):
+        for copy in range(N_CASE_COPIES):
+            t, inputs = _inputs(signal.through(Amplifier.random(rng)) if copy else signal)
+            depths = cohort.depths_at(assessments, t, training=True)
+            kept = np.isfinite(depths)
+            if assessments.scale == "bis":
+                kept &= rng.random(len(t)) < np.where(depths > LIGHT_DEPTH, LIGHT_SHARE, DEEP_SHARE)
+            all_inputs.append(inputs[kept])
+            all_depths.append(depths[kept])
     return Examples(entry.patient, np.vstack(all_inputs), np.concatenate(all_depths))
 
 
@@ -83,13 +70,10 @@ def _awake_examples(path: Path, seed: int) -> Examples:
     """The copies go round the frontal derivations, since headsets differ in those too."""
     rng = _generator(seed, path)
     signal = Signal.read(path)
-    montage = Montage(signal.channels)
-    derivations = list(filter(None, (montage.difference(*pair) for pair in FRONTAL_PAIRS)))
-    derived_uv = Mixer(derivations, len(montage.inputs)).mix(signal.samples_uv[montage.inputs])
+    singles = signal.frontal_derivations()
     copies = [signal]
     for copy in range(1, N_AWAKE_COPIES):
-        single = Signal([Channel("EEG")], derived_uv[[copy % len(derivations)]], signal.rate_hz)
-        copies.append(single.through(Amplifier.random(rng)))
+        copies.append(singles[copy % len(singles)].through(Amplifier.random(rng)))
     inputs = np.vstack([_inputs(each)[1] for each in copies])
     inputs = inputs[rng.random(len(inputs)) < LIGHT_SHARE]
     return Examples(path.stem, inputs, np.full(len(inputs), AWAKE_DEPTH))
@@ -99,6 +83,6 @@ def gather_examples(study: Study) -> list[Examples]:
     cases = [(entry, study.seed) for entry in cohort.labelled_cases(study.data)]
     awake = [(path, study.seed) for path in cohort.awake_recordings(study.data)]
     return [
-        *study.map(_case_examples, cases, "Measuring the cases"),
-        *study.map(_awake_examples, awake, "Measuring the awake volunteers"),
+        *study.map(_case_examples, cases, "Measuring the cases", cached=True),
+        *study.map(_awake_examples, awake, "Measuring the awake volunteers", cached=True),
     ]
