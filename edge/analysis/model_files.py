@@ -72,19 +72,28 @@ def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def open_model(
-    name: str, folder: Path | None, format_version: int, features: Sequence[str] | None = None
-) -> Model:
-    """`NAME.json` from `folder`, or the shipped one if that folder has none."""
+def _find(name: str, folder: Path | None) -> tuple[Path, Any]:
     if folder is not None and not folder.is_dir():
         raise InputError(f"There is no models folder {folder}. Check its path.")
     path = shipped_folder() / f"{name}.json"
     if folder is not None and any(folder.glob(f"{name}.*")):
         path = folder / path.name
     try:
-        manifest = json.loads(_read(path))
+        return path, json.loads(_read(path))
     except (UnicodeError, json.JSONDecodeError, RecursionError) as error:
         raise _refusal(path, "it is not JSON") from error
+
+
+def label_sources(folder: Path | None) -> dict[str, str]:
+    """What each RASS model learned from, such as `bis-stand-in`. Check the models first."""
+    return {name: str(_find(name, folder)[1].get("labels")) for name in ("rass", "ordinal") if (shipped_folder() / f"{name}.json").exists()}  # TEMP
+
+
+def open_model(
+    name: str, folder: Path | None, format_version: int, features: Sequence[str] | None = None
+) -> Model:
+    """`NAME.json` from `folder`, or the shipped one if that folder has none."""
+    path, manifest = _find(name, folder)
     if not isinstance(manifest, dict) or manifest.get("format") != format_version:
         raise _refusal(path, f"it is not in format {format_version}, which this version reads")
     if features is not None and manifest.get("features") != list(features):

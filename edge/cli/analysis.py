@@ -12,6 +12,7 @@ from edge.analysis.records import Record
 from edge.cli.console import bar, console
 from edge.cli.summary import Summary
 from edge.errors import InputError
+from edge.monitor.alarms.replay import with_alarms
 from edge.monitor.config import Config
 from edge.monitor.export.trends import TrendWriter
 from edge.monitor.jsonl import open_output, write_line
@@ -70,7 +71,7 @@ def _records(
         for notice in (*recording.notices, *pipeline.notices, *notices):
             console.print(f"{name}: {notice}")
         with bar(name, recording.duration_s) as advance_to:
-            for record in pipeline.run(recording.blocks(), assessments):
+            for record in with_alarms(pipeline.run(recording.blocks(), assessments), config.alarms):
                 advance_to(record["t"])
                 if record["kind"] == "fault":
                     console.print(f"{name}: {record['analysis']} failed: {record['message']}")

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from edge.analysis.settings import Settings
 from edge.errors import InputError
+from edge.monitor.alarms.limits import AlarmLimits
 from edge.sources.text import nearest, plain, read_toml
 
 FORMAT = 1
@@ -23,10 +24,18 @@ class AnalysisConfig:
 
 
 @dataclass(frozen=True)
+class DisplayConfig:
+    token: str | None = field(default=None, repr=False)
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None
+
+
+@dataclass(frozen=True)
 class Config:
     """A field that is a dataclass is a section. Paths count from the file's folder."""
 
     format: int = FORMAT
+    bed: str | None = None
     device: str | None = None
     port: Path | None = None
     channels: str | None = None
@@ -37,6 +46,8 @@ class Config:
     jsonl: Path | None = None
     models: Path | None = None
     analysis: AnalysisConfig = field(default_factory=AnalysisConfig)
+    alarms: AlarmLimits = field(default_factory=AlarmLimits)
+    display: DisplayConfig = field(default_factory=DisplayConfig)
 
     def __post_init__(self) -> None:
         if self.format != FORMAT:
@@ -80,6 +91,8 @@ def _converted(name: str, value: object, kind: Any, folder: Path) -> object:
         if not isinstance(value, bool):
             raise InputError(f"{name} must be true or false, without quotes.")
         return value
+    if name == "bed" and type(value) is int:
+        value = str(value)
     if name == "channels" and isinstance(value, list):
         value = ",".join(map(str, value))
     if not isinstance(value, str) or not value.strip() or "\0" in value:
@@ -107,6 +120,9 @@ def _section(kind: type[T], table: dict[str, Any], folder: Path, place: str = ""
 def _suggestion(name: str, known: list[str]) -> str:
     if name in get_type_hints(Config):
         return "Move it above the first [section]."
+    for section, kind in get_type_hints(Config).items():
+        if is_dataclass(kind) and name in get_type_hints(kind):
+            return f"It belongs under [{section}]."
     near = nearest(name, known)
     return f"Is it meant to be {near!r}?" if near else f"The settings are {', '.join(known)}."
 

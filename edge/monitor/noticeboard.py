@@ -2,12 +2,16 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from threading import RLock
 from typing import Any
 
 from edge.analysis.records import Record
-from edge.monitor.alarms.engine import AlarmEngine
+from edge.errors import InputError
+from edge.monitor.alarms.clinical import ClinicalWatch
+from edge.monitor.alarms.engine import AlarmEngine, setting_record
+from edge.monitor.alarms.limits import AlarmLimits
 from edge.monitor.alarms.technical import Health, technical_conditions
 from edge.monitor.inbox import Samples
 from edge.monitor.store.journal import Journal
@@ -25,13 +29,22 @@ class Noticeboard:
         self.sample_listeners: list[Callable[[Samples], None]] = []
         self._lock = RLock()
 
-    def begin_case(self, journal: Journal) -> None:
-        origin = Origin(journal.facts().get("origin", Origin.PATIENT))
+    def begin_case(self, journal: Journal, t: float, limits: AlarmLimits) -> None:
+        """Limits that were set during the case take the place of `limits`."""
+        facts, log, scores = journal.facts(), list(journal.records("alarm")), journal.assessments()
+        origin = Origin(facts.get("origin", Origin.PATIENT))
         with self._lock:
             self._journal, self._origin = journal, origin
             self._latest: dict[str, tuple[Record, float]] = {}
             self._alarms = AlarmEngine()
-            self._t = 0.0
+            self._limit_changes: dict[str, int | None] = facts.get("limits", {})
+            try:
+                self._watch = ClinicalWatch(limits.changed(self._limit_changes))
+            except InputError:  # the configuration has changed under them
+                self._watch = ClinicalWatch(AlarmLimits().changed(self._limit_changes))
+            self._scores = {score.id: (score.t, score.rass) for score in scores}
+            self._t = t
+            self._log(self._alarms.restore(t, log))
 
     def mark_origin(self, origin: Origin) -> None:
         """A case that has had simulated EEG stays marked, whatever comes after."""
@@ -45,6 +58,10 @@ class Noticeboard:
 
     def post_event(self, record: Record) -> None:
         with self._lock:
+            if record["kind"] == "assessment":
+                self._scores[record["id"]] = record["t"], record["rass"]
+                if record["action"] == "withdrawn":
+                    del self._scores[record["id"]]
             if self._origin == Origin.SIMULATED:
                 record = record | {"simulated": True}
             for listener in self.record_listeners:
@@ -56,11 +73,26 @@ class Noticeboard:
                 if record["kind"] in STALE_S:
                     self._latest[record["kind"]] = record, taken_s
                 self.post_event(record)
+                self._log(self._alarms.update(record["t"], self._watch.observe(record), "records"))
 
     def post_health(self, t: float, health: Health) -> None:
         with self._lock:
             self._t = t
-            self._log(self._alarms.update(t, technical_conditions(health), technical=True))
+            assessed_t = max(self._scores.values(), default=(0.0,))[0]
+            conditions = technical_conditions(health, t - assessed_t, self._watch.limits)
+            self._log(self._alarms.update(t, conditions, "health"))
+            if health.has_no_data:
+                self._log(self._alarms.update(t, [], "records"))
+
+    def set_limits(self, values: Mapping[str, int | None]) -> None:
+        """They hold for this case, across restarts."""
+        with self._lock:
+            self._watch.limits = self._watch.limits.changed(values)
+            self._limit_changes = self._limit_changes | dict(values)
+            self._journal.note_facts(limits=self._limit_changes)
+            changes = (f"{name} {'unset' if v is None else v}" for name, v in values.items())
+            message = f"Limits changed: {', '.join(changes)}."
+            self._log([setting_record(self._t, "limits", "changed", message)])
 
     def acknowledge(self, name: str | None = None) -> None:
         with self._lock:
@@ -68,10 +100,11 @@ class Noticeboard:
 
     def pause_audio(self, is_paused: bool = True) -> None:
         with self._lock:
-            self._alarms.pause_audio(time.monotonic(), is_paused)
+            self._log(self._alarms.pause_audio(self._t, time.monotonic(), is_paused))
 
     def _log(self, records: list[Record]) -> None:
-        self._journal.add(records)
+        if records:
+            self._journal.add(records)
         for record in records:
             self.post_event(record)
 
@@ -82,7 +115,10 @@ class Noticeboard:
             for kind, stale_s in STALE_S.items():
                 record, taken_s = self._latest.get(kind, (None, -math.inf))
                 status[kind] = record if now_s - taken_s <= stale_s else None
+            last = max(self._scores.values(), default=None)
             return status | {
+                "last_assessment": last and {"t": last[0], "rass": last[1]},
+                "limits": asdict(self._watch.limits),
                 "origin": self._origin.value,
                 "simulated": self._origin == Origin.SIMULATED,
                 "alarms": self._alarms.showing(),

@@ -3,13 +3,14 @@
 import contextlib
 import sqlite3
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from threading import Event, RLock, Thread
 from typing import Any
 
 from edge import __version__
+from edge.analysis.model_files import label_sources
 from edge.analysis.pipeline import Pipeline
 from edge.analysis.records import Record
 from edge.blocks import Block
@@ -49,11 +50,13 @@ class Monitor:
         self.notices: list[str] = []
         self._output_faults: dict[str, str] = {}
         self.folder = DataFolder(data_dir)
-        self._settings = config.settings
-        self._retention_days = config.retention_days
+        self._config = config
         labels, rail_uv = [channel.label for channel in channels], channels[0].rails_uv[1]
         self._wiring = Wiring(device.name, labels, device.rate_hz, device.step_uv, rail_uv)
-        Pipeline(channels, device.rate_hz, self._settings)  # refuses bad models before any write
+        Pipeline(
+            channels, device.rate_hz, self._config.settings
+        )  # refuses bad models before any write
+        self._model_labels = label_sources(config.models)
         self._changing = RLock()
         self._stopping = Event()
         self._started_s = self._progress_s = time.monotonic()
@@ -100,9 +103,11 @@ class Monitor:
     def _open(self, folder: Path) -> None:
         journal = Journal(folder)
         finish_split(journal)
-        self.case = OpenCase(journal, self._settings, self.board.post_results)
-        journal.note_facts(models=self.case.analyst.pipeline.model_versions)
-        self.board.begin_case(journal)
+        self.case = OpenCase(journal, self._config.settings, self.board.post_results)
+        journal.note_facts(
+            models=self.case.analyst.pipeline.model_versions, model_labels=self._model_labels
+        )
+        self.board.begin_case(journal, self.case.t, self._config.alarms)
 
     def start(self) -> None:
         self.case.start()
@@ -143,9 +148,9 @@ class Monitor:
             if case.analyst.n_rounds != n_rounds:
                 n_rounds, self._progress_s = case.analyst.n_rounds, now_s
             self.board.post_health(case.t, self._health(case, now_s))
-            if self._retention_days and now_s - retention_s >= RETENTION_CHECK_S:
+            if self._config.retention_days and now_s - retention_s >= RETENTION_CHECK_S:
                 retention_s = now_s
-                self.folder.delete_older_than(self._retention_days)
+                self.folder.delete_older_than(self._config.retention_days)
 
     def _health(self, case: OpenCase, now_s: float) -> Health:
         faults = dict(case.analyst.pipeline.faults)
@@ -198,6 +203,8 @@ class Monitor:
                 "hours_left": disk.hours_left and round(disk.hours_left, 1),
             },
             "models": pipeline.model_versions,
+            "model_labels": self._model_labels,
+            "bed": self._config.bed,
             "notices": [*self.notices, *self.link.notices, *pipeline.notices],
         }
 
@@ -249,6 +256,9 @@ class Monitor:
             self.case.journal.write_now(record)
             self.board.post_event(record)
         return record
+
+    def set_limits(self, values: Mapping[str, int | None]) -> None:
+        self.board.set_limits(values)
 
     def confirm_patient(self, is_same: bool) -> None:
         """Answers the question after a break. What a new patient has had moves to a new case."""

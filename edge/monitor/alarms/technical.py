@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from edge.monitor.alarms.engine import Condition
+from edge.monitor.alarms.limits import AlarmLimits
 
 NO_DATA_S = 5.0
 START_UP_S = 10.0
@@ -23,10 +24,16 @@ class Health:
     output_faults: Mapping[str, str]
     patient_in_doubt: bool
 
+    @property
+    def has_no_data(self) -> bool:
+        return self.silent_s > (NO_DATA_S if self.has_streamed else START_UP_S)
 
-def technical_conditions(health: Health) -> list[Condition]:
+
+def technical_conditions(
+    health: Health, unassessed_s: float, limits: AlarmLimits
+) -> list[Condition]:
     found = []
-    if health.silent_s > (NO_DATA_S if health.has_streamed else START_UP_S):
+    if health.has_no_data:
         found.append(Condition("no_data", "medium", f"No EEG. {health.link_message}", True))
     if health.recording_error:
         message = f"The EEG is not being recorded: {health.recording_error}. Monitoring goes on."
@@ -46,4 +53,6 @@ def technical_conditions(health: Health) -> list[Condition]:
     if health.patient_in_doubt:
         message = "After a break: is this the same patient? Earlier RASS scores are set aside."
         found.append(Condition("confirm_patient", "low", message, True))
+    if 0 < 60 * limits.assessment_due_min <= unassessed_s:
+        found.append(Condition("assessment_due", "low", "A RASS assessment is due.", True))
     return found

@@ -9,12 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from edge.analysis.assessment import Assessment
+from edge.analysis.patterns.names import CLASSES
 from edge.analysis.records import Record
 from edge.channels import Channel, parse_label
 from edge.monitor.store import database
 from edge.monitor.store.raw import RawFolder
 
 DATABASE_NAME, RAW_NAME = "case.sqlite", "raw"
+
+
+def urgency(pattern: Record) -> int:
+    return -CLASSES.index(pattern["overall"])
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,10 @@ class Case:
         self, kind: str, start_s: float = 0.0, end_s: float = math.inf, every_s: float = 0.0
     ) -> Iterator[Record]:
         """In order of `t`, both ends included. `every_s` keeps the first of each such span."""
-        query = "SELECT t, body FROM records WHERE kind = ? AND t BETWEEN ? AND ? ORDER BY t, rowid"
+        query = (
+            "SELECT t, body FROM records WHERE kind = ? AND t BETWEEN ? AND ? "
+            "ORDER BY t, urgency, rowid"
+        )
         with database.reading(self.database_path) as connection:
             if not every_s:
                 for _, body in connection.execute(query, (kind, start_s, end_s)):
@@ -63,6 +71,15 @@ class Case:
             while row := connection.execute(f"{query} LIMIT 1", (kind, start_s, end_s)).fetchone():
                 yield json.loads(row[1])
                 start_s = (row[0] // every_s + 1) * every_s
+
+    def worst_patterns(self, start_s: float, end_s: float, every_s: float) -> Iterator[Record]:
+        """The most urgent pattern record of each span, so that a long trend hides no seizure."""
+        query = (
+            "SELECT body FROM records WHERE rowid IN (SELECT id FROM ("
+            "SELECT rowid AS id, max(urgency) FROM records WHERE kind = 'pattern' "
+            "AND t BETWEEN ? AND ? GROUP BY CAST(t / ? AS INTEGER))) ORDER BY t"
+        )
+        return (json.loads(body) for (body,) in self._rows(query, start_s, end_s, every_s))
 
     def last_t(self, kind: str) -> float:
         return self._rows("SELECT max(t) FROM records WHERE kind = ?", kind)[0][0] or 0.0

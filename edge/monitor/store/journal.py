@@ -6,6 +6,7 @@ import math
 import sqlite3
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from itertools import groupby
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -14,7 +15,7 @@ from edge.analysis.assessment import Assessment
 from edge.analysis.records import Record
 from edge.errors import InputError
 from edge.monitor.store import database
-from edge.monitor.store.case import Case
+from edge.monitor.store.case import Case, urgency
 
 PERIODIC_KINDS = ("sedation", "pattern", "interpretation")
 MAX_PENDING = 2000
@@ -24,8 +25,9 @@ class StorageError(Exception):
     """The disk did not take a write."""
 
 
-def _row(record: Record) -> tuple[str, float, str]:
-    return record["kind"], record["t"], json.dumps(record, separators=(",", ":"))
+def _row(record: Record) -> tuple[str, float, int | None, str]:
+    rank = urgency(record) if record["kind"] == "pattern" else None
+    return record["kind"], record["t"], rank, json.dumps(record, separators=(",", ":"))
 
 
 class Journal(Case):
@@ -55,10 +57,14 @@ class Journal(Case):
             self._pending += records
             self._pending_lessons |= lessons or {}
             has_event = any(record["kind"] not in PERIODIC_KINDS for record in records)
-            self.has_urgent |= has_event or bool(lessons) or len(self._pending) > MAX_PENDING // 4
+            self.has_urgent |= has_event or bool(lessons) or self.is_crowded
             if len(self._pending) > MAX_PENDING:  # the disk is failing; the events matter most
                 self._pending.sort(key=lambda record: record["kind"] not in PERIODIC_KINDS)
                 del self._pending[: len(self._pending) - MAX_PENDING // 2]
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self._pending) > MAX_PENDING // 4
 
     def note_facts(self, is_urgent: bool = True, **facts: Any) -> None:
         with self._listing:
@@ -75,7 +81,7 @@ class Journal(Case):
                 records = [r for r in self._pending if periodic or r["kind"] not in PERIODIC_KINDS]
                 facts, lessons = dict(self._pending_facts), dict(self._pending_lessons)
                 clock, self.has_urgent = list(self._pending_clock), False
-            connection.executemany("INSERT INTO records VALUES (?, ?, ?)", map(_row, records))
+            connection.executemany("INSERT INTO records VALUES (?, ?, ?, ?)", map(_row, records))
             connection.executemany("REPLACE INTO clock VALUES (?, ?)", clock)
             connection.executemany(
                 "REPLACE INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()]
@@ -108,6 +114,15 @@ class Journal(Case):
             if not every_s or last_t < 0 or record["t"] // every_s > last_t // every_s:
                 last_t = record["t"]
                 yield record
+
+    def worst_patterns(self, start_s: float, end_s: float, every_s: float) -> Iterator[Record]:
+        with self._listing:
+            pending = [r for r in self._pending if r["kind"] == "pattern"]
+        records = [*super().worst_patterns(start_s, end_s, every_s)]
+        records += [record for record in pending if start_s <= record["t"] <= end_s]
+        records.sort(key=lambda record: record["t"])
+        for _, span in groupby(records, lambda record: record["t"] // every_s):
+            yield max(span, key=urgency)
 
     def enter(self, t: float, rass: int, entered_t: float) -> tuple[Assessment, Record]:
         """It is on the disk when this returns."""
@@ -142,7 +157,7 @@ class Journal(Case):
 
     def write_now(self, record: Record) -> None:
         with self.transaction() as connection:
-            connection.execute("INSERT INTO records VALUES (?, ?, ?)", _row(record))
+            connection.execute("INSERT INTO records VALUES (?, ?, ?, ?)", _row(record))
 
     @staticmethod
     def _standing(connection: sqlite3.Connection, assessment_id: int) -> Assessment:
@@ -159,7 +174,7 @@ class Journal(Case):
     ) -> Record:
         record = {"kind": "assessment", **asdict(assessment), "action": action}
         record["entered_t"] = entered_t
-        connection.execute("INSERT INTO records VALUES (?, ?, ?)", _row(record))
+        connection.execute("INSERT INTO records VALUES (?, ?, ?, ?)", _row(record))
         return record
 
     def close(self) -> None:

@@ -1,0 +1,67 @@
+"""Makes a case of an analysed file, so that it can be reviewed like a recorded one."""
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from edge.analysis.records import Record
+from edge.blocks import Gap
+from edge.monitor.store.case import Case, Wiring
+from edge.monitor.store.clocks import Moment
+from edge.monitor.store.folder import DataFolder
+from edge.monitor.store.journal import Journal
+from edge.monitor.store.raw import RawWriter
+from edge.sources.stream import Recording
+
+STEP_UV = 0.05  # 24 bits then hold the offsets of a DC amplifier
+
+
+def _copy_samples(recording: Recording, writer: RawWriter) -> None:
+    position, now = 0, Moment.ago(0)
+    for block in recording.blocks():
+        if isinstance(block, Gap):
+            position += block.n_samples
+        else:
+            writer.write(position, block, now)
+            position += block.shape[1]
+
+
+def import_recording(
+    recording: Recording,
+    records: Iterable[Record],
+    folder: Path,
+    name: str,
+    notices: Sequence[str] = (),
+    models: Mapping[str, str] | None = None,
+    with_samples: bool = True,
+    **facts: object,
+) -> Case:
+    """`folder` becomes a data folder. The fact `has_clock` says whether the start is known."""
+    labels = [channel.name for channel in recording.channels]
+    wiring = Wiring("file", labels, recording.rate_hz, STEP_UV, STEP_UV * (2**23 - 1))
+    (folder / "cases").mkdir(parents=True, exist_ok=True)
+    case_folder = DataFolder(folder).create(
+        wiring,
+        name=name,
+        origin="simulated" if recording.simulated else "file",
+        notices=list(notices),
+        models=dict(models or {}),
+        duration_s=recording.duration_s,
+        has_clock=recording.start is not None,
+        **facts,
+    )
+    with contextlib.closing(Journal(case_folder)) as journal:
+        if recording.start:
+            journal.note_clock(0.0, recording.start.timestamp())
+        for record in records:
+            if record["kind"] == "assessment":
+                journal.enter(record["t"], record["rass"], record["t"])
+            else:
+                journal.add([record])
+            if journal.is_crowded:
+                journal.flush()
+        journal.flush()
+        if with_samples:
+            with contextlib.closing(RawWriter(journal.raw)) as writer:
+                _copy_samples(recording, writer)
+    return Case(case_folder)
