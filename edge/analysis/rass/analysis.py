@@ -1,0 +1,88 @@
+"""Every 4 s: the RASS fields of the sedation record."""
+
+from pathlib import Path
+
+import numpy as np
+
+from edge.analysis.assessment import Assessment
+from edge.analysis.montage import Montage
+from edge.analysis.rass.calibration import DEFAULT_RULE, MAX_LESSONS, Calibration
+from edge.analysis.rass.lessons import LessonBook
+from edge.analysis.rass.observation import Observer
+from edge.analysis.rass.prior import STAND_IN_LABELS, Prior, open_rass_model
+from edge.analysis.rass.spectrogram import Spectrogram
+from edge.analysis.records import Record
+from edge.dsp.arow import RULES
+from edge.dsp.core import Float64
+from edge.errors import InputError
+
+_UNKNOWN: Record = {"rass": None, "rass_generic": None, "rass_confidence": None}
+_STAND_IN_NOTICE = (
+    "The RASS model learned from BIS stand-ins in surgical patients, not from nurses' scores."
+)
+
+
+class RassAnalysis:
+    """Entering a score only files it. The next epoch learns the newest lessons afresh."""
+
+    def __init__(
+        self, montage: Montage, rule: str | None = None, models: Path | None = None
+    ) -> None:
+        self._rule = rule or DEFAULT_RULE
+        if self._rule not in RULES:
+            raise InputError(f"There is no RASS rule {rule!r}. Choose one of {', '.join(RULES)}.")
+        model = open_rass_model(models)
+        self.model_version = model.version
+        self._labels = str(model.manifest.get("labels"))
+        self.notices = [_STAND_IN_NOTICE] if STAND_IN_LABELS in self._labels else []
+        self._prior = Prior.read(model)
+        self._spectrogram = Spectrogram(montage)
+        self._observer = Observer()
+        self._book = LessonBook()
+        self._frozen = self._calibration = Calibration(self._prior)
+        self._revision = self._book.revision
+        self._estimate = _UNKNOWN
+
+    def analyse(self, t: int, epoch_uv: Float64, sedation: Record) -> Record:
+        """Takes every epoch in turn: (channels, 1000) raw samples, and their sedation record."""
+        held, self._estimate = self._estimate, _UNKNOWN
+        spectra = self._spectrogram.measure(epoch_uv, sedation)
+        observation = self._observer.observe(t, spectra, sedation) if spectra else None
+        self._book.advance(t, observation if self._observer.is_settled else None)
+        if self._revision != self._book.revision:
+            self._calibration = Calibration(self._prior, self._book.newest(MAX_LESSONS), self._rule)
+            self._revision = self._book.revision
+        if observation is not None:
+            self._estimate = self._predict(t, observation[None])
+        elif sedation["index"] is not None:
+            self._estimate = held
+        last_t = self._calibration.last_lesson_t
+        return self._estimate | {
+            "rass_calibrated": last_t is not None,
+            "rass_calibration_age_s": None if last_t is None else round(t - last_t),
+            "rass_labels": self._labels,
+        }
+
+    def _predict(self, t: int, observations: Float64) -> Record:
+        depth = self._prior.depth(observations)
+        features = self._prior.features(observations, depth)
+        generic = adapted = self._frozen.levels(features, observations)
+        if self._calibration.last_lesson_t is not None:
+            features = self._calibration.features(np.array([t], float), observations, depth)
+            adapted = self._calibration.levels(features, observations)
+        return {
+            "rass": int(adapted[0]),
+            "rass_generic": int(generic[0]),
+            "rass_confidence": round(self._calibration.confidence(t, features[0]), 3),
+        }
+
+    def assess(self, assessment: Assessment, lesson: bytes | None = None) -> None:
+        """Enters a score, or corrects the one with its id. `lesson` is from `take_lessons`."""
+        self._book.enter(assessment, lesson)
+
+    def withdraw(self, assessment_id: int) -> None:
+        self._book.withdraw(assessment_id)
+
+    def take_lessons(self) -> dict[int, bytes]:
+        """By assessment, each pairing with EEG that is new or has changed since the last call."""
+        return self._book.take()

@@ -1,0 +1,66 @@
+"""The population model after a patient's lessons. It depends on nothing else."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from edge.analysis.rass.drift import Drift
+from edge.analysis.rass.lessons import Lesson
+from edge.analysis.rass.levels import LEVELS, Levels, ceiling, one_vs_rest
+from edge.analysis.rass.observation import N_VALUES, SUPPRESSION
+from edge.analysis.rass.prior import Prior
+from edge.dsp.arow import Classifiers
+from edge.dsp.core import Float64
+
+DEFAULT_RULE = "arow"
+MAX_LESSONS = 48  # the newest; four days of two-hourly scores, and a bound on the work
+CONFIDENCE_HALF_LIFE_S = 3600
+UNCALIBRATED_SHARE = 0.5  # of its confidence, that a calibration keeps however old it is
+
+
+def strongest(scores: Float64, observations: Float64, offset_levels: int = 0) -> Levels:
+    """The level whose classifier scores highest, as far as suppression allows."""
+    levels = LEVELS[0] + np.maximum(scores.argmax(axis=1) + offset_levels, 0)
+    return np.minimum(levels, ceiling(observations[:, SUPPRESSION]))
+
+
+class Calibration:
+    """`lessons` are sorted by time. Without any, this is the frozen population model."""
+
+    def __init__(
+        self, prior: Prior, lessons: Sequence[Lesson] = (), rule: str = DEFAULT_RULE
+    ) -> None:
+        lessons = lessons[-MAX_LESSONS:]
+        observations = np.array([lesson.observation for lesson in lessons]).reshape(-1, N_VALUES)
+        levels = np.array([min(lesson.rass, LEVELS[-1]) for lesson in lessons], np.intp)
+        # A score that suppression rules out would teach that deep EEG is light.
+        is_possible = levels <= ceiling(observations[:, SUPPRESSION]) + 1
+        t = np.array([lesson.t for lesson in lessons], float)[is_possible]
+        observations, levels = observations[is_possible], levels[is_possible]
+        depth = prior.depth(observations)
+
+        self.last_lesson_t = float(t[-1]) if len(t) else None
+        self._prior = prior
+        self._drift = Drift(t, depth, levels, float(prior.spread))
+        self._classifiers = Classifiers(prior.means, prior.covariance)
+        shown = (LEVELS + self._drift.offset_levels).clip(LEVELS[0], LEVELS[-1])
+        # Two levels that the offset shows as one cannot be told apart by that score.
+        signs = one_vs_rest(levels)[:, shown - LEVELS[0]]
+        signs[(signs > 0) & ((signs > 0).sum(axis=1, keepdims=True) > 1)] = 0
+        self._classifiers.learn(self.features(t, observations, depth), signs, rule)
+
+    def features(self, t: Float64, observations: Float64, depth: Float64) -> Float64:
+        """`depth` is the prior's for these observations."""
+        return self._prior.features(observations, depth + self._drift.shift(t, depth))
+
+    def levels(self, features: Float64, observations: Float64) -> Levels:
+        scores = features @ self._classifiers.means.T
+        return strongest(scores, observations, self._drift.offset_levels)
+
+    def confidence(self, t: float, features: Float64) -> float:
+        """From 0 to 1, for one row of features. It falls with x'Sx and with the last score's age."""
+        variance = self._classifiers.variances(features).sum() / len(LEVELS)
+        familiarity = 1 / (1 + max(variance, 0) / (4 * self._prior.typical_variance))
+        age_s = np.inf if self.last_lesson_t is None else t - self.last_lesson_t
+        freshness = 0.5 ** (age_s / CONFIDENCE_HALF_LIFE_S)
+        return float(familiarity * (UNCALIBRATED_SHARE + (1 - UNCALIBRATED_SHARE) * freshness))

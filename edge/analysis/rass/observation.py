@@ -1,0 +1,84 @@
+"""What the EEG of the last minute looks like, as one vector that depends on no RASS model."""
+
+import zlib
+from collections import deque
+
+import numpy as np
+
+from edge.analysis.rass.spectrogram import (
+    MEMORY_S,
+    N_SLOTS,
+    WIDE_EDGES_HZ,
+    KalmanFilter,
+    Spectra,
+)
+from edge.analysis.records import Record
+from edge.dsp.core import Float64
+from edge.errors import InputError
+
+NOISE_RATIO = 0.02  # a lag of half a minute; the paper's 1e-4 is one of seven minutes
+N_BANDS, BINS_PER_BAND = 20, 4  # the pass band, at the tapers' resolution of 1 Hz
+N_BACKGROUND_EPOCHS = 16
+N_SETTLING_EPOCHS = 5
+
+INDEX, SUPPRESSION = 0, 1
+BACKGROUND = slice(2, 1 + len(WIDE_EDGES_HZ))
+SPECTRA = slice(BACKGROUND.stop, BACKGROUND.stop + N_SLOTS * N_BANDS)
+N_VALUES = SPECTRA.stop
+
+_MAGIC = b"RL\x01"  # the last byte is the format's version
+_STORED = np.dtype("<f2")
+_MAX_VALUE = 200.0
+_BAND_AVERAGER = np.repeat(np.eye(N_BANDS), BINS_PER_BAND, axis=0) / BINS_PER_BAND
+
+
+class Observer:
+    def __init__(self) -> None:
+        self._kalman = KalmanFilter(NOISE_RATIO, N_BANDS)
+        self._times = deque[int](maxlen=N_BACKGROUND_EPOCHS)
+        self._wide_db = np.zeros((N_BACKGROUND_EPOCHS, len(WIDE_EDGES_HZ) - 1))
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the last observation rests on enough EEG to learn from."""
+        return len(self._times) >= N_SETTLING_EPOCHS
+
+    def observe(self, t: int, spectra: Spectra, sedation: Record) -> Float64:
+        """Takes every clean epoch in turn. Values are rounded as a lesson stores them."""
+        self._times.append(t)
+        while self._times[0] < t - MEMORY_S:
+            self._times.popleft()
+        self._wide_db[1:] = self._wide_db[:-1]
+        self._wide_db[0] = spectra.wide_db
+        # Artefacts only add power, so the quieter half of the minute is the brain's.
+        quieter_db = np.sort(self._wide_db[: len(self._times)], axis=0)
+        n_quieter = (len(self._times) + 1) // 2
+        bands_db = spectra.paper_db[:, : len(_BAND_AVERAGER)] @ _BAND_AVERAGER
+
+        values = np.empty(N_VALUES)
+        values[INDEX], values[SUPPRESSION] = sedation["index"], sedation["suppression_ratio"]
+        values[BACKGROUND] = quieter_db[:n_quieter].sum(axis=0) / n_quieter
+        values[SPECTRA] = self._kalman.update(t, bands_db, spectra.clean).ravel()
+        return values.astype(_STORED).astype(float)
+
+
+def encode(observation: Float64 | None) -> bytes:
+    """A lesson. None is the lesson of an assessment that has no EEG."""
+    content = _MAGIC + (b"" if observation is None else observation.astype(_STORED).tobytes())
+    return content + zlib.crc32(content).to_bytes(4, "little")
+
+
+NO_LESSON = encode(None)
+
+
+def decode(lesson: bytes) -> Float64:
+    """The observation in a lesson other than `NO_LESSON`."""
+    if len(lesson) == len(NO_LESSON) + N_VALUES * _STORED.itemsize:
+        values = np.frombuffer(lesson, _STORED, N_VALUES, len(_MAGIC))
+        is_whole = np.isfinite(values[: SPECTRA.start]).all()
+        if encode(values) == lesson and is_whole and not (np.abs(values) > _MAX_VALUE).any():
+            return values.astype(float)
+    raise InputError(
+        "The stored EEG of an assessment is damaged, or from a later version of eeg-edge. "
+        "Assess the patient again."
+    )

@@ -1,0 +1,130 @@
+"""The features of Zheng et al. 2020, section III-A: four spectra and their Kalman filter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from edge.analysis import bandpass
+from edge.analysis.montage import Derivation, Mixer, Montage
+from edge.analysis.quality import Quality
+from edge.analysis.records import Record
+from edge.analysis.sedation.features import EPOCH_S, N_EPOCH
+from edge.analysis.sedation.leads import CROSS_PAIRS, choose_leads
+from edge.analysis.timebase import RATE_HZ
+from edge.dsp.core import Float64, Mask
+from edge.dsp.spectra import PowerSpectrum
+
+PASS_BAND_HZ = (0.5, 20.0)
+DECIMATION = 4  # to 62.5 Hz
+TIME_BANDWIDTH, N_TAPERS = 2.0, 3
+N_BINS, FIRST_BIN = 120, 2
+BINS_HZ = (FIRST_BIN + np.arange(N_BINS)) / EPOCH_S
+N_SLOTS, N_SIDES = 4, 2  # left, right, Fp1-Fp2, F7-F8
+# Unfiltered and wider than the paper's spectrum, since arousal shows first above 20 Hz.
+WIDE_EDGES_HZ = (0.5, 1.5, 3, 4.5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 33, 39, 46)
+MIN_DENSITY = 1e-6  # uV^2/Hz, below any amplifier's noise
+MEMORY_S = 120  # EEG from before a longer break is forgotten
+_ABSENT = Derivation("", ())
+_UNKNOWN_VARIANCE = 1e12
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """`paper_db` is (slots, `BINS_HZ`), and means nothing in a slot that is not `clean`."""
+
+    paper_db: Float64
+    clean: Mask
+    wide_db: Float64
+
+
+def _decibels(density: np.ndarray) -> Float64:
+    return 10 * np.log10(density + MIN_DENSITY, dtype=np.float64)
+
+
+class Spectrogram:
+    """Reads the derivations that the sedation record calls clean."""
+
+    def __init__(self, montage: Montage) -> None:
+        leads = choose_leads(montage)
+        self._n_channels = len(montage.channels)
+        self._sides = [*leads.primary, *leads.spare]
+        self._n_primary = len(leads.primary)
+        self._cross = [montage.difference(*pair) or _ABSENT for pair in CROSS_PAIRS]
+        self._filter = bandpass.EpochFilter(bandpass.design(*PASS_BAND_HZ, 2, 8), N_SLOTS)
+        self._paper = PowerSpectrum.multitaper(
+            N_EPOCH // DECIMATION, RATE_HZ / DECIMATION, TIME_BANDWIDTH, N_TAPERS
+        )
+        taper = signal.windows.hann(N_EPOCH // 2, sym=False)[None]
+        self._wide = PowerSpectrum(taper, RATE_HZ, N_EPOCH, N_EPOCH // 4)
+        band = np.digitize(self._wide.frequencies_hz, WIDE_EDGES_HZ)
+        in_band = band[:, None] == np.arange(1, len(WIDE_EDGES_HZ))
+        self._wide_averager = in_band / in_band.sum(axis=0)
+        self._use([])
+
+    def _use(self, sides: list[int]) -> None:
+        """Fills the slots. Spare derivations take the sides' slots while they stand in."""
+        slots = [_ABSENT] * N_SLOTS
+        for position, side in enumerate(sides):
+            slots[side if side < self._n_primary else position] = self._sides[side]
+        checked_rows = {row for derivation in slots for row in derivation.rows}
+        for slot, cross in enumerate(self._cross, N_SIDES):
+            if checked_rows.issuperset(cross.rows):
+                slots[slot] = cross
+        self._in_use = sides
+        self._clean = np.array([derivation is not _ABSENT for derivation in slots])
+        self._mixer = Mixer(slots, self._n_channels)
+        self._filter.restart(np.ones(N_SLOTS, bool))
+
+    def measure(self, epoch_uv: Float64, sedation: Record) -> Spectra | None:
+        """Takes every epoch in turn. None unless the record has a fresh index."""
+        qualities = sedation["derivations"]
+        in_use = [i for i, side in enumerate(self._sides) if qualities.get(side.name) == Quality.OK]
+        if sedation["quality"] != Quality.OK or sedation["index"] is None:
+            in_use = []
+        if in_use != self._in_use:
+            self._use(in_use)
+        if not in_use:
+            return None
+        raw_uv = self._mixer.mix(epoch_uv)
+        slow_uv = self._filter.process(raw_uv)[:, DECIMATION - 1 :: DECIMATION]
+        paper = self._paper.power(slow_uv)[:, FIRST_BIN : FIRST_BIN + N_BINS]
+        sides_uv = raw_uv[:N_SIDES][self._clean[:N_SIDES]]
+        wide = self._wide.power((sides_uv - sides_uv[:, :1]).astype(np.float32))
+        wide_db = _decibels(wide.sum(axis=0) @ self._wide_averager / len(wide))
+        return Spectra(_decibels(paper), self._clean, wide_db)
+
+
+class KalmanFilter:
+    """Causal, with identity matrices. `noise_ratio` is the state's variance over the measure's."""
+
+    def __init__(self, noise_ratio: float, n_bins: int) -> None:
+        self._noise_ratio = noise_ratio
+        self._state = np.zeros((N_SLOTS, n_bins))
+        self._variances = np.full(N_SLOTS, _UNKNOWN_VARIANCE)
+        self._last_clean_t = np.zeros(N_SLOTS)
+
+    def update(self, t: int, values: Float64, clean: Mask) -> Float64:
+        """(slots, bins) smoothed, with NaN in the slots that are not `clean`."""
+        elapsed_s = t - self._last_clean_t
+        predicted = self._variances + elapsed_s * (self._noise_ratio / EPOCH_S)
+        predicted[elapsed_s > MEMORY_S] = _UNKNOWN_VARIANCE
+        gains = clean * predicted / (predicted + 1)
+        self._state += gains[:, None] * (values - self._state)
+        self._variances[clean] = gains[clean]
+        self._last_clean_t[clean] = t
+        return np.where(clean[:, None], self._state, np.nan)
+
+
+def on_common_spectrum(spectra_db: Float64) -> Float64:
+    """(rows, slots, bins) as the sides' mean, half their difference, and the cross slots' excess.
+
+    What needs a missing slot is zero, so a model from one channel reads any number of them.
+    """
+    left, right = spectra_db[:, 0], spectra_db[:, 1]
+    common = (np.fmin(left, right) + np.fmax(left, right)) / 2
+    parts = spectra_db - common[:, None]
+    parts[:, 1] = (right - left) / 2
+    parts[:, 0] = common
+    parts[np.isnan(parts)] = 0
+    return parts

@@ -1,0 +1,100 @@
+"""What the bedside would have observed in each recording, kept for fitting and replaying."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge.analysis.assessment import Assessment
+from edge.analysis.montage import Montage
+from edge.analysis.rass.lessons import REACH_S, Lesson, paired_position
+from edge.analysis.rass.observation import N_VALUES, Observer
+from edge.analysis.rass.spectrogram import N_BINS, N_SLOTS, KalmanFilter, Spectrogram
+from edge.analysis.sedation.analysis import SedationAnalysis
+from edge.dsp.core import Float64, Mask
+from edge.sources.assessments import Assessments
+from edge.sources.manifest import CohortEntry
+from edge.training import cohort
+from edge.training.cohort import Signal
+from edge.training.study import Study
+
+PAPER_NOISE_RATIO = 1e-4  # Zheng et al., section III-A
+STAND_IN_INTERVAL_S = 600
+
+
+@dataclass(frozen=True)
+class Track:
+    """A recording's clean epochs near a score. `paper_db` is (epochs, slots, bins)."""
+
+    patient: str
+    drugs: tuple[str, ...]
+    scores: Assessments
+    t: Float64
+    observations: Float64
+    settled: Mask
+    paper_db: NDArray[np.float16]
+
+    def depths(self, *, training: bool) -> Float64:
+        return cohort.depths_at(self.scores, self.t, training=training)
+
+    def levels(self, *, training: bool = False) -> Float64:
+        return cohort.level_of(self.depths(training=training))
+
+    def lessons(self, assessments: Sequence[Assessment]) -> list[tuple[float, Lesson]]:
+        """As the bedside pairs them, each with the time after which it counts."""
+        times, observations = self.t[self.settled].tolist(), self.observations[self.settled]
+        return [
+            (max(each.t, times[row] - 1), Lesson(each.t, each.rass, observations[row]))
+            for each in assessments
+            if (row := paired_position(times, each.t)) is not None
+        ]
+
+
+def schedule(scores: Assessments, first_s: float = STAND_IN_INTERVAL_S) -> list[Assessment]:
+    """The nurse's scores as RASS -5 to 0; from BIS, a stand-in every 10 minutes from `first_s`."""
+    t = scores.times_s
+    if scores.scale == "bis":
+        t = np.arange(first_s, t[-1] + 1, STAND_IN_INTERVAL_S)
+    levels = cohort.level_of(cohort.depths_at(scores, t, training=False))
+    known = np.flatnonzero(np.isfinite(levels))
+    return [Assessment(int(row), float(t[row]), int(levels[row])) for row in known]
+
+
+def _epochs(signal: Signal, models: Path) -> Iterator[tuple[int, Float64, bool, Float64]]:
+    montage = Montage(signal.channels)
+    sedation, spectrogram = SedationAnalysis(montage, models), Spectrogram(montage)
+    observer, kalman = Observer(), KalmanFilter(PAPER_NOISE_RATIO, N_BINS)
+    for t, epoch_uv in signal.epochs(montage):
+        record = sedation.analyse(t, epoch_uv)
+        if spectra := spectrogram.measure(epoch_uv, record):
+            observation = observer.observe(t, spectra, record)
+            paper_db = kalman.update(t, spectra.paper_db, spectra.clean)
+            yield t, observation, observer.is_settled, paper_db
+
+
+def observe_case(entry: CohortEntry, models: Path) -> Track:
+    scores = cohort.assessments_of(entry)
+    rows = [
+        (t, observation, is_settled, paper_db.astype(np.float16))
+        for stretch in cohort.labelled_stretches(entry, scores)
+        for t, observation, is_settled, paper_db in _epochs(stretch, models)
+        if np.abs(scores.times_s - t).min() <= REACH_S
+    ]
+    t, observations, settled, paper_db = zip(*rows, strict=True) if rows else [()] * 4
+    return Track(
+        entry.patient,
+        entry.drugs,
+        scores,
+        np.array(t, float),
+        np.array(observations, float).reshape(-1, N_VALUES),
+        np.array(settled, bool),
+        np.array(paper_db, np.float16).reshape(-1, N_SLOTS, N_BINS),
+    )
+
+
+def gather_tracks(study: Study, folds: Mapping[str, Path]) -> list[Track]:
+    """Each patient's index comes from the fold without them, and so errs as a new patient's does."""
+    cases = [(entry, folds[entry.patient]) for entry in cohort.labelled_cases(study.data)]
+    return study.map(observe_case, cases, "Observing the cases")
