@@ -2,6 +2,7 @@
 
 import contextlib
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -52,7 +53,8 @@ def _report(monitor: Monitor, said: set[str]) -> set[str]:
     return set(saying)
 
 
-def watch_over(config: Config) -> None:
+def watch_over(config: Config, on_tick: Callable[[Monitor], None] | None = None) -> None:
+    """`on_tick` is called four times a second while the monitor runs."""
     stopping = Event()
     with on_stop_signal(stopping.set), contextlib.ExitStack() as outputs:
         monitor = _monitor(config, outputs)
@@ -73,3 +75,5 @@ def watch_over(config: Config) -> None:
             said = set[str]()
             while not stopping.wait(REPORT_S):
                 said = _report(monitor, said)
+                if on_tick:
+                    on_tick(monitor)

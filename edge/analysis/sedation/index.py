@@ -12,7 +12,7 @@ SMOOTHING_S = 20
 HOLD_S = 30
 # Suppression takes the index over between these ratios, and then gives the ceiling times the
 # share of time that is not suppressed.
-TAKEOVER_RATIOS = (0.1, 0.4)
+TAKEOVER_RATIOS = (0.1, 0.25)
 SUPPRESSED_CEILING = 50.0
 
 
@@ -32,6 +32,7 @@ class DepthEstimator:
         self._context = Context()
         self._votes: deque[tuple[int, float, float]] = deque()
         self._latest: Depth | None = None
+        self._follows_eeg = False
 
     def update(self, measurement: Measurement) -> Depth | None:
         """Takes every epoch in turn. Through a passing artefact it repeats the last result."""
@@ -48,6 +49,7 @@ class DepthEstimator:
             not measurement.quality.is_passing_artefact or t - self._latest.t > HOLD_S
         ):
             self._latest = None
+        self._follows_eeg = eeg is not None
         return self._latest
 
     def _depth(self, t: int, eeg: FrontalEeg) -> Depth | None:
@@ -55,6 +57,8 @@ class DepthEstimator:
         ceiling = SUPPRESSED_CEILING * (1 - ratio)
         begins, ends = TAKEOVER_RATIOS
         weight = _clip((max(ratio, eeg.recent_suppression_ratio) - begins) / (ends - begins))
+        if 0 < weight < 1 and not (self._follows_eeg or self._latest):
+            return None  # one epoch cannot tell a quiet moment from suppression
         if not self._votes:
             return Depth(t, ceiling, 1.0, ratio) if weight else None
         index = fmean(vote[1] for vote in self._votes)
