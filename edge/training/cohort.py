@@ -128,6 +128,15 @@ def awake_recordings(data: Path) -> list[Path]:
     return sorted((data / "patterns").glob("healthy*.edf"))
 
 
+def left_out(data: Path) -> list[list[str]]:
+    """Whom each fold leaves out: one patient, and a share of the awake volunteers."""
+    patients = list(dict.fromkeys(entry.patient for entry in labelled_cases(data)))
+    if len(patients) < 2:
+        raise InputError("Leaving a patient out needs at least two patients. Add more.")
+    volunteers = [path.stem for path in awake_recordings(data)]
+    return [[patient, *volunteers[n :: len(patients)]] for n, patient in enumerate(patients)]
+
+
 def assessments_of(entry: CohortEntry) -> Assessments:
     start = open_recording(entry.recording, entry.channels, entry.rate_hz).start
     return read_assessments(entry.assessments, start)

@@ -44,14 +44,7 @@ def train(study: Study, out: Path) -> None:
 
 def fit_folds(study: Study, out: Path) -> dict[str, Path]:
     """For each patient and awake volunteer, a models folder under `out` that has not seen them."""
-    patients = list(dict.fromkeys(entry.patient for entry in cohort.labelled_cases(study.data)))
-    if len(patients) < 2:
-        raise InputError("Leaving a patient out needs at least two patients. Add more.")
-    volunteers = [path.stem for path in cohort.awake_recordings(study.data)]
-    folds = {
-        out / f"fold{index}": [patient, *volunteers[index :: len(patients)]]
-        for index, patient in enumerate(patients)
-    }
+    folds = {out / f"fold{n}": people for n, people in enumerate(cohort.left_out(study.data))}
     examples = gather_examples(study)
     work = [(examples, left_out, study.seed, folder) for folder, left_out in folds.items()]
     study.map(_fit, work, "Fitting a model without each patient")

@@ -1,0 +1,1 @@
+"""The ordinal GRU of Sun et al."""

@@ -1,0 +1,82 @@
+"""From the spectrogram to a RASS level: burn-in, bounded memory, holding and suppression."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.analysis.ordinal.network import MEMORY_STEPS, Network, median_level
+from edge.analysis.ordinal.spectrogram import STEP_S
+from edge.analysis.records import Record
+from edge.analysis.sedation.index import TAKEOVER_RATIOS
+from edge.dsp.core import Float32
+
+MEMORY_S = MEMORY_STEPS * STEP_S
+MAX_PAUSE_S = 60  # after longer without usable EEG, the state no longer describes the patient
+# Some people's EEG is briefly as quiet as suppression while they are awake. Their index stays high.
+SUPPRESSED_BELOW_INDEX = 60
+
+
+def _ceiling(sedation: Record) -> int:
+    """A flat trace has the flat spectrum of an awake one, so suppression rules, as for the index."""
+    begins, ends = TAKEOVER_RATIOS
+    ratio = sedation["suppression_ratio"]
+    if ratio >= ends:
+        return -5
+    return -4 if ratio >= begins and sedation["index"] < SUPPRESSED_BELOW_INDEX else 0
+
+
+@dataclass(frozen=True)
+class Level:
+    """The network made `score` and `learned` from its last `n_steps` columns, from a blank state.
+
+    `rass` is `learned`, or lower because of suppression.
+    """
+
+    rass: int
+    learned: int
+    score: float
+    n_steps: int
+
+
+class LevelEstimator:
+    """Two runs of the network overlap by half. Each starts afresh in turn, and the older answers.
+
+    So no state outlives `MEMORY_S`: nothing can drift, and a replay gives the same results.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._state = network.blank_state(2)
+        self._n_steps = [0, 0]
+        self._cycles = [0, 0]
+        self._last_step_t = 0
+        self._latest: Level | None = None
+
+    def update(self, t: int, columns_db: Float32, sedation: Record) -> Level | None:
+        """Takes every epoch in turn. The level is unknown, or held, whenever the index is."""
+        if sedation["index"] is None:
+            self._latest = None
+        elif len(columns_db):
+            self._restart_old_runs(t)
+            self._latest = self._advance(columns_db, _ceiling(sedation))
+            self._last_step_t = t
+        return self._latest
+
+    def _restart_old_runs(self, t: int) -> None:
+        for run in (0, 1):
+            cycle = (t - 1 + run * MEMORY_S // 2) // MEMORY_S
+            if cycle != self._cycles[run] or t - self._last_step_t > MAX_PAUSE_S:
+                self._state[:, run] = self._n_steps[run] = 0
+                self._cycles[run] = cycle
+
+    def _advance(self, columns_db: Float32, ceiling: int) -> Level | None:
+        for pair_db in np.repeat(columns_db[:, None], 2, axis=1):
+            step = self._network.step(pair_db, self._state)
+            self._state = step.state
+        self._n_steps = [n_steps + len(columns_db) for n_steps in self._n_steps]
+        n_steps = max(self._n_steps)
+        if n_steps < self._network.burn_in_steps:
+            return None
+        older = self._n_steps.index(n_steps)
+        learned = median_level(step.probabilities[older])
+        return Level(min(learned, ceiling), learned, float(step.score[older]), n_steps)
