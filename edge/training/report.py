@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 import matplotlib
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, NullFormatter
 
 from edge import __version__
 from edge.training.study import Findings, Plot, Table
@@ -37,6 +39,11 @@ def picture(plot: Plot, file_format: str = "png") -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((9, 4.5), layout="constrained")
         plot.draw(figure)
+        for axis in figure.findobj(Axis):
+            # Logarithmic ticks are written as formulas, and those are off for the sake of names.
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(NullFormatter())
         content = io.BytesIO()
         dpi = min(DPI, MAX_PIXELS / max(figure.get_size_inches()))
         figure.savefig(content, format=file_format, dpi=dpi)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from edge.analysis.records import rounded
+
 T = TypeVar("T")
 
 
@@ -92,3 +94,14 @@ class Findings:
     tables: Sequence[Table]
     figures: dict[str, Any]
     plots: Sequence[Plot] = field(default_factory=list)
+
+
+def number_text(value: float | None, digits: int = 3) -> str:
+    """For a table's cell. What is unknown becomes a dash."""
+    return "-" if rounded(value, digits) is None else f"{value:.{digits}f}"
+
+
+def interval_text(value: float | None, interval: Sequence[float | None]) -> str:
+    if rounded(value, 3) is None:
+        return "-"
+    return f"{number_text(value)} ({'-'.join(map(number_text, interval))})"

@@ -17,7 +17,7 @@ SUPPRESSED_BELOW_INDEX = 60
 
 
 def _ceiling(sedation: Record) -> int:
-    """A flat trace has the flat spectrum of an awake one, so suppression rules, as for the index."""
+    """A flat trace has the flat spectrum of an awake one, so suppression overrules it."""
     begins, ends = TAKEOVER_RATIOS
     ratio = sedation["suppression_ratio"]
     if ratio >= ends:

@@ -1,5 +1,6 @@
 """The ordinal model's card."""
 
+import textwrap
 from pathlib import Path
 
 from edge.analysis.model_files import open_model
@@ -9,8 +10,9 @@ from edge.training import cohort
 from edge.training.study import Study
 
 STAND_IN_NOTE = (
-    "The levels are BIS stand-ins, not RASS scored by a nurse: BIS of 90 or more is 0, 80-89 is -1, "
-    "70-79 is -2, 60-69 is -3, 40-59 is -4 and under 40 is -5. This mapping is not validated."
+    "The levels are BIS stand-ins, not RASS scored by a nurse: BIS of 90 or more is 0, "
+    "80-89 is -1, 70-79 is -2, 60-69 is -3, 40-59 is -4 and under 40 is -5. "
+    "This mapping is not validated."
 )
 
 _PUBLIC_DATA = """\
@@ -30,7 +32,8 @@ _CARD = """\
 # Ordinal GRU
 
 Two GRU layers of {n_hidden} units and an ordistic layer, which give `rass_ordinal` from the frontal
-spectrogram. Its burn-in is {burn_in_s} s. For research only: this is not a certified medical device.
+spectrogram. Its burn-in is {burn_in_s} s.
+For research only: this is not a certified medical device.
 
 | File | Content |
 |---|---|
@@ -64,7 +67,7 @@ def model_card(study: Study, folder: Path) -> str:
         scales=" and ".join(cohort.scales_of(study.data)).upper(),
     )
     if manifest["labels"] == STAND_IN_LABELS:
-        data = f"{STAND_IN_NOTE}\n\n{data}"
+        data = f"{textwrap.fill(STAND_IN_NOTE, 100)}\n\n{data}"
     steps = manifest["n_steps_by_level"].items()
     return _CARD.format(
         n_hidden=manifest["n_hidden"],

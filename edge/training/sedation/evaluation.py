@@ -20,7 +20,7 @@ from edge.training.amplifiers import Amplifier
 from edge.training.cohort import Signal
 from edge.training.sedation.fitting import fit_folds
 from edge.training.sedation.forest import AWAKE_FROM, SEDATED_BELOW
-from edge.training.study import Findings, Plot, Study, Table
+from edge.training.study import Findings, Plot, Study, Table, number_text
 
 N_BOOTSTRAPS = 500
 AS_RECORDED = "as recorded"
@@ -143,17 +143,17 @@ def _draw_traces(traces: Sequence[Trace], figure: Any) -> None:
     figure.axes[0].legend()
 
 
-def _text(value: float | None, digits: int = 3) -> str:
-    return "-" if rounded(value, digits) is None else f"{value:.{digits}f}"
-
-
 def _tables(figures: dict[str, Any]) -> list[Table]:
     tables = [
         Table(
             "Agreement with the labels",
             ["Measure", "Value", "95 % interval"],
             [
-                [title, _text(figures[name]), " to ".join(map(_text, figures["intervals"][name]))]
+                [
+                    title,
+                    number_text(figures[name]),
+                    " to ".join(map(number_text, figures["intervals"][name])),
+                ]
                 for name, title in MEASURES.items()
             ],
             "Each patient left out; epochs pooled; labels not shifted; bootstrap over patients.",
@@ -164,9 +164,9 @@ def _tables(figures: dict[str, Any]) -> list[Table]:
             [
                 [
                     name,
-                    _text(row["share_below_60"]),
-                    _text(row["highest_median"], 1),
-                    _text(row["r"]),
+                    number_text(row["share_below_60"]),
+                    number_text(row["highest_median"], 1),
+                    number_text(row["r"]),
                 ]
                 for name, row in figures["alterations"].items()
             ],
@@ -175,14 +175,19 @@ def _tables(figures: dict[str, Any]) -> list[Table]:
             "By patient",
             ["Patient", "r", "Mean absolute error", "Share with a value"],
             [
-                [patient, _text(row["r"], 2), _text(row["mae"], 1), _text(row["coverage"], 2)]
+                [
+                    patient,
+                    number_text(row["r"], 2),
+                    number_text(row["mae"], 1),
+                    number_text(row["coverage"], 2),
+                ]
                 for patient, row in figures["patients"].items()
             ],
         ),
     ]
     if medians := np.array(list(figures["awake_medians"].values()), float).tolist():
         n_awake = sum(median >= AWAKE_FROM for median in medians)
-        row = [f"{n_awake} of {len(medians)}", _text(min(medians), 1)]
+        row = [f"{n_awake} of {len(medians)}", number_text(min(medians), 1)]
         columns = ["Median index of 80 or more", "Lowest median"]
         tables.insert(1, Table("Healthy awake people, left out", columns, [row]))
     return tables
