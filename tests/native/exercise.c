@@ -1,0 +1,200 @@
+/* Calls every kernel at awkward sizes and on awkward values. Each buffer is exactly as large as
+ * the header says, so the sanitizers see any access beyond it. */
+#include <assert.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "edge.h"
+
+enum { NOISE, FLAT, HUGE_VALUES, DENORMAL, NOT_FINITE, N_KINDS };
+enum { MAX_BUFFERS = 64 };
+
+static void *buffers[MAX_BUFFERS];
+static int n_buffers, kind;
+
+static void *buffer(size_t count, size_t size)
+{
+    assert(n_buffers < MAX_BUFFERS);
+    return buffers[n_buffers++] = calloc(count, size);
+}
+
+static void release(void)
+{
+    while (n_buffers)
+        free(buffers[--n_buffers]);
+}
+
+static double sample(void)
+{
+    double noise = 2.0 * rand() / RAND_MAX - 1;
+    switch (kind) {
+    case FLAT: return 7;
+    case HUGE_VALUES: return 3e38 * noise;
+    case DENORMAL: return 1e-42 * noise;
+    case NOT_FINITE: return rand() % 9 ? noise : rand() % 2 ? NAN : -INFINITY;
+    default: return 50 * noise;
+    }
+}
+
+static float *floats(size_t count)
+{
+    float *values = buffer(count, sizeof *values);
+    for (size_t i = 0; i < count; i++)
+        values[i] = (float)sample();
+    return values;
+}
+
+static double *doubles(size_t count)
+{
+    double *values = buffer(count, sizeof *values);
+    for (size_t i = 0; i < count; i++)
+        values[i] = sample();
+    return values;
+}
+
+static void filters(int rows, int n)
+{
+    const double sos[] = {0.2, 0.4, 0.2, 1, -0.4, 0.2, 0.9, -1.8, 0.9, 1, -1.8, 0.81,
+                          0.2, 0.4, 0.2, 1, -0.4, 0.2, 0.9, -1.8, 0.9, 1, -1.8, 0.81,
+                          0.2, 0.4, 0.2, 1, -0.4, 0.2};
+    int n_sections = 1 + n % 5;
+    struct iir *iir = iir_create(sos, n_sections, rows);
+    iir_prime(iir, rows - 1, sample());
+    iir_process(iir, doubles(rows * n), n, floats(rows * n));
+    iir_destroy(iir);
+
+    struct zero_phase *zero_phase = zero_phase_create(sos, n_sections, n, n / 2);
+    for (int step = 1; step <= 3; step++)
+        zero_phase_filter(zero_phase, floats(rows * n), rows, step, floats(rows * (n / step)));
+    zero_phase_destroy(zero_phase);
+
+    const int ratios[][3] = {{2, 1, 2}, {1, 7, 1}, {250000, 89077, 16}};
+    for (int i = 0; i < 3; i++) {
+        int n_phases = ratios[i][2];
+        struct resampler *resampler = resampler_create(doubles((n_phases + 1) * 16), n_phases, 16,
+                                                       ratios[i][0], ratios[i][1], rows);
+        for (int count = n; count >= 0; count -= n / 2)
+            resampler_process(resampler, doubles(rows * count), count,
+                              doubles(rows * resampler_output_count(resampler, count)));
+        resampler_destroy(resampler);
+    }
+}
+
+static void transforms(int rows, int n)
+{
+    struct fft *fft = fft_create(n);
+    if (!fft)
+        return;
+    fft_real(fft, floats(rows * n), rows, floats(rows * (n + 2)));
+    fft_destroy(fft);
+
+    for (int n_tapers = 1; n_tapers <= 9; n_tapers += 2) {
+        struct spectrum *spectrum = spectrum_create(floats(n_tapers * n), n_tapers, n, n / 2);
+        int n_samples = n + (n_tapers - 1) * n / 3;
+        spectrum_power(spectrum, floats(rows * n_samples), rows, n_samples,
+                       floats(rows * (n / 2 + 1)));
+        spectrum_destroy(spectrum);
+    }
+
+    struct analytic *analytic = analytic_create(n);
+    analytic_modulation(analytic, floats(rows * n), rows, floats(rows * n), floats(rows * (n - 1)));
+    analytic_destroy(analytic);
+
+    struct periodicity *periodicity = periodicity_create(n / 2, 3, 0.05f, 1, 4, 60, 2);
+    if (periodicity && n < 300)
+        periodicity_measure(periodicity, floats(rows * n), rows, n,
+                            floats(rows * ((n - n / 2) / 3 + 1)));
+    periodicity_destroy(periodicity);
+}
+
+static void features(int rows, int n)
+{
+    const float *in = floats(rows * n);
+    nleo_energy(in, rows, n, floats(rows * (n - 3)));
+    moments_describe(in, rows, n, doubles(4 * rows));
+    moments_hjorth(in, rows, n, doubles(3 * rows));
+    entropy_permutation(in, rows, n, doubles(rows));
+    entropy_svd(in, rows, n, doubles(rows));
+    entropy_amplitude(in, rows, n, doubles(rows));
+    fractal_higuchi(in, rows, n, n < 20 ? 2 : 10, doubles(rows));
+    variance_track(in, rows, n, 0.96, 4, doubles(2 * rows), floats(rows * n));
+
+    struct sample_entropy *entropy = sample_entropy_create(n);
+    sample_entropy_compute(entropy, in, rows, 0.2, doubles(rows));
+    sample_entropy_compute(entropy, in, rows, 100, doubles(rows));
+    sample_entropy_destroy(entropy);
+
+    struct bursts *bursts = bursts_create(n, 1 + n / 5, 1 + n / 9, 1 + n / 3, 4, 10, 5);
+    bursts_count(bursts, in, rows, 1, rows, buffer(2, sizeof(int)));
+    bursts_destroy(bursts);
+}
+
+static void waves(int rows, int n)
+{
+    if (kind == NOT_FINITE)
+        return; /* these kernels take finite samples */
+    const float *in = floats(rows * n);
+    ranges_slide(in, rows, n, n / 2, 3, floats(rows * ((n - n / 2) / 3 + 1)));
+    transients_levels(in, rows, n, floats(rows));
+    struct transients *plan = transients_create(rows, n, 3, 1 + n / 20, n / 10, n / 30);
+    if (!plan)
+        return;
+    int32_t *peaks = buffer(n, sizeof *peaks);
+    int n_peaks = transients_find(plan, in, rows, 0.05f, 6, floats(n), peaks);
+    transients_contrast(plan, in, rows, peaks, n_peaks);
+    transients_destroy(plan);
+}
+
+static void classifiers(int n_models, int n)
+{
+    size_t packed = (size_t)n * (n + 1) / 2 + n;
+    double *covariances = buffer(n_models * packed, sizeof(double));
+    double *signs = buffer(3 * n_models, sizeof(double));
+    for (int model = 0; model < n_models; model++)
+        for (int i = 0; i < n; i++)
+            covariances[model * packed + i * (i + 3) / 2] = 1;
+    for (int i = 0; i < 3 * n_models; i++)
+        signs[i] = rand() % 3 - 1;
+    for (int rule = AROW_RULE_AROW; rule <= AROW_RULE_SCW2; rule++)
+        arow_learn(doubles(n_models * n), covariances, n_models, n, doubles(3 * n), signs, 3, rule,
+                   1, 1, doubles(n));
+    arow_variance(covariances, n_models, n, doubles(n), doubles(n_models));
+}
+
+static void refusals(void)
+{
+    const double sos[6] = {1, 0, 0, 1, 0, 0};
+    assert(!iir_create(sos, 0, 1) && !iir_create(sos, 1, 0));
+    assert(!resampler_create(sos, 1, 7, 1, 1, 1));
+    assert(!fft_create(0) && !fft_create(7) && !fft_create(14) && !analytic_create(14));
+    assert(!spectrum_create(floats(14), 1, 14, 1) && !sample_entropy_create(3));
+    assert(!zero_phase_create(sos, 1, 4, 4));
+    iir_destroy(NULL), resampler_destroy(NULL), fft_destroy(NULL), spectrum_destroy(NULL);
+    analytic_destroy(NULL), sample_entropy_destroy(NULL), zero_phase_destroy(NULL);
+    bursts_destroy(NULL), periodicity_destroy(NULL);
+    release();
+}
+
+int main(void)
+{
+    const int lengths[] = {4, 5, 6, 7, 8, 9, 10, 15, 16, 17, 18, 30, 33, 64, 100, 250, 1000};
+    const int row_counts[] = {1, 2, 3, 4, 5, 8, 9, 19};
+    refusals();
+    for (kind = 0; kind < N_KINDS; kind++)
+        for (size_t i = 0; i < sizeof lengths / sizeof *lengths; i++)
+            for (size_t j = 0; j < sizeof row_counts / sizeof *row_counts; j++) {
+                int n = lengths[i], rows = row_counts[j];
+                if (n > 100 && rows > 3 && (rows != 9 || kind != NOISE))
+                    continue;
+                filters(rows, n), release();
+                transforms(rows, n), release();
+                features(rows, n), release();
+                waves(rows, n), release();
+                if (n <= 33)
+                    classifiers(rows, n), release();
+            }
+    printf("%d lanes, AVX2 %d\n", cpu_float_lanes(), cpu_has_avx2_fma());
+    return 0;
+}
