@@ -1,4 +1,4 @@
-"""A simulated patient who shows one ICU pattern for ever. It is a caricature, not a test of skill."""
+"""A simulated patient who shows one ICU pattern for ever. It is only a caricature."""
 
 from collections.abc import Sequence
 

@@ -48,7 +48,7 @@ class PatternAnalysis:
         self._sides = list(layout.sides)
         self._aeeg = trends.AmplitudeIntegrator()
         self._interpreter = Interpreter(read_limits(model, "interpretation", GRADES))
-        self.notices = blind_spots(layout)
+        self.notices = blind_spots(layout, self._electrodes)
 
     def analyse(self, t: int, epoch_uv: Float64, ecg_uv: Float64 | None) -> list[Record]:
         """The two records of the (channels, 2500) raw samples that end at `t`. NaN is a gap."""

@@ -8,6 +8,7 @@ from edge.analysis.patterns import bands
 from edge.analysis.patterns.bands import N_WAVE, WAVE_RATE_HZ, quantile
 from edge.analysis.patterns.epoch import Epoch
 from edge.analysis.patterns.rules import Features
+from edge.analysis.patterns.waves import Waves
 from edge.dsp.core import Float32, Mask
 from edge.dsp.ranges import peak_to_peak
 from edge.dsp.transients import Times
@@ -28,30 +29,43 @@ def _run_lengths(mask: Mask) -> list[int]:
     return [len(run) for run in mask.tobytes().split(b"\0") if run]
 
 
-def _continuity(half_seconds_uv: Float32) -> Features:
-    """From the peak-to-peak amplitudes of half-second windows that overlap by half."""
+def _continuity(half_seconds_uv: Float32, eyes_fast_uv: Float32 | None) -> Features:
+    """From the peak-to-peak amplitudes of half-second windows that overlap by half.
+
+    By the eyes, a blink on a quiet waking EEG looks like a burst. There suppression is taken
+    strictly, and the fast band must rise with the burst, which it does not with a blink.
+    """
     ordered = np.sort(half_seconds_uv)
     burst_uv = float(ordered[-2])
+    burst_ratio = burst_uv / float(ordered[len(ordered) // 5] + bands.TINY)
     limit_uv = min(max(SUPPRESSED_UV, ATTENUATED_SHARE * burst_uv), ATTENUATED_UV)
+    if eyes_fast_uv is not None:
+        limit_uv = SUPPRESSED_UV
+        in_burst_uv = quantile(eyes_fast_uv[half_seconds_uv >= 0.5 * burst_uv], 0.75)
+        burst_ratio = min(
+            burst_ratio, float(in_burst_uv / (quantile(eyes_fast_uv, 0.2) + bands.TINY))
+        )
     quiet_s = [(length + 1) * _SLICE_S for length in _run_lengths(half_seconds_uv < limit_uv)]
     bursts = _run_lengths(half_seconds_uv >= max(limit_uv, 0.25 * burst_uv))
     suppressed_s = sum(duration_s for duration_s in quiet_s if duration_s >= MIN_SUPPRESSION_S)
     return {
         "suppressed_share": min(1.0, suppressed_s / (_N_SLICES * _SLICE_S)),
         "burst_uv": burst_uv,
-        "burst_ratio": burst_uv / float(ordered[len(ordered) // 5] + bands.TINY),
+        "burst_ratio": burst_ratio,
         "burst_s": max(0, max(bursts, default=0) - 1) * _SLICE_S,
     }
 
 
 def background_features(
-    epoch: Epoch, broad_uv: Float32, heartbeats: Sequence[Times]
+    epoch: Epoch, waves: Waves, heartbeats: Sequence[Times]
 ) -> dict[str, Features]:
     """Amplitudes leave out the moments of `heartbeats`: the allowance for ECG artefact."""
+    broad_uv, fast_uv = waves.broad, waves.fast
     if heartbeats:
-        broad_uv = broad_uv.copy()
-        broad_uv[:, np.clip(np.concatenate(heartbeats)[:, None] + QRS, 0, N_WAVE - 1)] = 0
-    means = epoch.layout.region_means
+        kept = np.ones(N_WAVE, np.float32)
+        kept[np.clip(np.concatenate(heartbeats)[:, None] + QRS, 0, N_WAVE - 1)] = 0
+        broad_uv, fast_uv = broad_uv * kept, fast_uv * kept
+    layout, means = epoch.layout, epoch.layout.region_means
     half_seconds_uv = means @ peak_to_peak(broad_uv, 2 * _N_SLICE, _N_SLICE)
     seconds_uv = means @ peak_to_peak(broad_uv, 4 * _N_SLICE, 2 * _N_SLICE)
     density = means @ epoch.density
@@ -60,10 +74,12 @@ def background_features(
         "slow_fast_ratio": bands.power(density, SLOW_HZ) / bands.power(density, FAST_HZ),
         **bands.spectral_features(density),
     }
-    table = np.array(list(by_region.values())).T.tolist()
-    return {
-        region: dict(zip(by_region, values, strict=True)) | _continuity(trace_uv)
-        for region, values, trace_uv in zip(
-            epoch.layout.regions, table, half_seconds_uv, strict=True
-        )
-    }
+    features = {}
+    for row, values in enumerate(np.array(list(by_region.values())).T.tolist()):
+        region = list(layout.regions)[row]
+        eyes_fast_uv = None
+        if layout.by_the_eyes[region]:
+            eyes_fast_uv = means[row] @ peak_to_peak(fast_uv, 2 * _N_SLICE, _N_SLICE)
+        features[region] = dict(zip(by_region, values, strict=True))
+        features[region] |= _continuity(half_seconds_uv[row], eyes_fast_uv)
+    return features

@@ -1,10 +1,12 @@
 """What a headset cannot see, in words."""
 
+from collections.abc import Iterable
+
 from edge.analysis.patterns.leads import N_FULL_LEADS, Layout
 from edge.analysis.patterns.names import LEFT, REGIONS, RIGHT, UNSIDED, in_words
 
 
-def blind_spots(layout: Layout) -> list[str]:
+def blind_spots(layout: Layout, electrodes: Iterable[str]) -> list[str]:
     notices = []
     missing = [region for region in REGIONS if region not in layout.regions]
     if list(layout.sides) == [UNSIDED]:
@@ -28,13 +30,15 @@ def blind_spots(layout: Layout) -> list[str]:
     if layout.sees_eyes.all():
         notices.append(
             "Every derivation is near the eyes. Eye movements can pass for slowing, the waking "
-            "alpha rhythm is out of sight, and blunt discharges are taken for blinks."
+            "alpha rhythm is out of sight, and most discharges and focal seizures are missed."
         )
     elif len(layout.leads) < N_FULL_LEADS:
         notices.append(
             f"Patterns are read from {len(layout.leads)} of the usual {N_FULL_LEADS} derivations. "
             "A focal seizure or discharges between the electrodes can be missed."
         )
-    if layout.leads and not any(end.endswith("z") for lead in layout.leads for end in lead.ends):
-        notices.append("Activity that is confined to the midline (Fz, Cz, Pz) is not seen.")
+    if not notices and not any(site.endswith("z") for site in electrodes):
+        notices.append(
+            "There are no midline electrodes. Activity confined to the midline is not seen."
+        )
     return notices

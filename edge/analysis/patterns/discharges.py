@@ -82,7 +82,7 @@ def _sides_compared(
     """From the (leads, events) energies, and each lead's energy between them, in the two bands."""
     if side not in layout.counterparts:
         ratio = 1.0 if side == UNSIDED else math.inf
-        return {"side_ratio": ratio, "asymmetry": ratio, "sharp_asymmetry": 1.0}
+        return {"side_ratio": ratio, "asymmetry": ratio, "focality": 1.0}
     pairs = layout.counterparts[side]
     broad_between, sharp_between = background[..., None]
     added = np.maximum(broad - (1 - KEPT_BACKGROUND) * broad_between, KEPT_BACKGROUND * broad)
@@ -90,12 +90,7 @@ def _sides_compared(
     by_contrast = _amplitude_ratio(*(sharp / sharp_between)[pairs].sum(axis=1))
     # Muscle on one side makes the events there look larger, and makes them stand out less.
     ratio = math.sqrt(by_size * by_contrast)
-    sharp_ratio = _amplitude_ratio(*sharp[pairs].sum(axis=1))
-    return {
-        "side_ratio": ratio,
-        "asymmetry": max(ratio, 1 / ratio),
-        "sharp_asymmetry": max(sharp_ratio, 1 / sharp_ratio),
-    }
+    return {"side_ratio": ratio, "asymmetry": max(ratio, 1 / ratio), "focality": by_contrast}
 
 
 def _spread(amplitudes: Float32, layout: Layout, rows: Rows) -> float:

@@ -84,10 +84,12 @@ class Interpreter:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._epochs = deque[Summary](maxlen=N_SPAN)
+        self._n_unreadable = 0
 
     def add(self, t: int, summary: Summary) -> Record:
         epochs = self._epochs
         epochs.append(summary)
+        self._n_unreadable = self._n_unreadable + 1 if summary.overall == names.ARTIFACT else 0
         always_isoelectric = len(epochs) == N_SPAN and all(
             set(epoch.regions.values()) == {names.ISOELECTRIC} for epoch in epochs
         )
@@ -117,6 +119,9 @@ class Interpreter:
             "seizure_burden": round(counts[names.SEIZURE] / n_readable, 3) if n_readable else None,
         }
         sentences = [*self._findings(record, regions), *self._remarks(record, regions, counts)]
+        if self._n_unreadable and overall != names.ARTIFACT:
+            duration = _duration(self._n_unreadable * EPOCH_S)
+            sentences[0] = f"no readable signal for {duration}. Before that: {sentences[0]}"
         record["text"] = " ".join(f"{words[0].upper()}{words[1:]}." for words in sentences)
         return record
 
@@ -156,12 +161,11 @@ class Interpreter:
         """What the most frequent class would hide."""
         span = _duration(record["span_s"])
         for pattern in names.EPILEPTIFORM:
-            if counts[pattern] and (pattern == names.SEIZURE or pattern not in regions.values()):
-                duration = _duration(counts[pattern] * EPOCH_S)
-                yield f"{WORDS[pattern]} for {duration} of the last {span}"
+            is_named = pattern in regions.values()
+            if counts[pattern] and (pattern == names.SEIZURE or not is_named):
+                words = "seizure burden:" if is_named else f"{WORDS[pattern]} for"
+                yield f"{words} {_duration(counts[pattern] * EPOCH_S)} of the last {span}"
         if record["symmetry"]:
             yield record["symmetry"]
-        if record["overall"] != names.ARTIFACT and self._epochs[-1].overall == names.ARTIFACT:
-            yield "the signal is unreadable now"
         if record["span_s"] < SPAN_S:
             yield f"based on {span} only"

@@ -47,7 +47,7 @@ class Lead:
     @property
     def gain(self) -> float:
         """How much larger EEG is here than between neighbouring electrodes."""
-        return float(head.steps_between(*self.ends) ** 0.5)
+        return float(head.steps_between(*self.ends) ** 0.5) if self.places else 1.0
 
 
 def differences(montage: Montage, working: Sequence[bool]) -> Difference:
@@ -157,6 +157,9 @@ class Layout:
         self.background = {
             name: rows if self.sees_eyes[rows].all() else rows[~self.sees_eyes[rows]]
             for name, rows in (self.regions | self.sides).items()
+        }
+        self.by_the_eyes = {
+            region: bool(self.sees_eyes[rows].all()) for region, rows in self.regions.items()
         }
         self.side_means = self._averager([self.background[side] for side in self.sides])
         self.region_means = self._averager([self.background[name] for name in self.regions])

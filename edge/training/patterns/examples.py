@@ -84,6 +84,10 @@ def _clip_examples(clip: Clip) -> list[Example]:
     full = _measure(clip, recorded, times_s)
     for name, t in zip(_AUGMENTATIONS, cycle(times_s)):
         full += _measure(clip, variants.DISTURBANCES[name](recorded), [t])
+    if set(clip.accepted) <= set(NOT_EPILEPTIFORM) and variants.applies_to(recorded):
+        # Asymmetry alone must not make discharges.
+        lopsided = variants.with_one_side_attenuated(recorded)
+        full += _measure(replace(clip, accepted=NOT_EPILEPTIFORM), lopsided, times_s[-1:])
     small = _small_headset_examples(clip, recorded, times_s[0])
     weight = 1.0 if clip.is_clear else UNCLEAR_WEIGHT
     return _sharing(full, weight) + _sharing(small, SMALL_HEADSET_WEIGHT * weight)

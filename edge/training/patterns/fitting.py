@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, optimize, special
 
-from edge.analysis.patterns import extended, names, paper
+from edge.analysis.patterns import extended, names, paper, score
 from edge.analysis.patterns.rules import COMPARISONS, Limits, Rule
 from edge.analysis.patterns.verdict import Measures, overall_class
 from edge.dsp.core import Float64
@@ -49,7 +49,7 @@ def fit_score(examples: Sequence[Example]) -> dict[str, float]:
             "periodic discharges, and from at least two without."
         )
     sides = [list(example.measures["extended"].values()) for example, _ in known]
-    terms = np.array([[extended.score_terms(s[end]) for end in (0, -1)] for s in sides])
+    terms = np.array([[score.score_terms(s[end]) for end in (0, -1)] for s in sides])
     truths = np.array([truth for _, truth in known])
     weights = np.array([e.weight for e, _ in known]) * np.where(truths, DISCHARGE_WEIGHT, 1.0)
     centre, scale = terms.mean(axis=(0, 1)), terms.std(axis=(0, 1)) + 1e-6
@@ -66,7 +66,7 @@ def fit_score(examples: Sequence[Example]) -> dict[str, float]:
     fitted = optimize.minimize(loss, np.full(len(ridge), 0.5), jac=True, bounds=bounds).x
     slopes = fitted[:-1] / scale
     values = np.append(slopes, fitted[-1] - slopes @ centre).round(DIGITS).tolist()
-    return dict(zip((*extended.SCORE_WEIGHTS, extended.SCORE_OFFSET), values, strict=True))
+    return dict(zip((*score.SCORE_WEIGHTS, score.SCORE_OFFSET), values, strict=True))
 
 
 @cache
@@ -130,10 +130,12 @@ def _start(method: str) -> dict[str, float]:
 def fit_limits(examples: Sequence[Example]) -> Sections:
     """Every section of the file of limits."""
     start = _start("extended") | fit_score(examples)
-    scored = [extended.with_scores(example.measures["extended"], start) for example in examples]
+    scored = [score.with_scores(example.measures["extended"], start) for example in examples]
     plain = [example.measures["paper"] for example in examples]
     return {
-        "extended": _search(ErrorCounter(extended.RULES, examples, scored), start, "extended"),
+        "extended": _search(
+            ErrorCounter(extended.ExtendedMethod.rules, examples, scored), start, "extended"
+        ),
         "paper": _search(ErrorCounter(paper.RULES, examples, plain), _start("paper"), "paper"),
         "interpretation": dict(FIXED["interpretation"]),
     }

@@ -31,6 +31,8 @@ FIXED = {
         "region_share": 0.6,
         "blink_eye_share": 0.75,
         "blink_sharpness": 0.25,
+        "blink_contrast": 3.0,
+        "blink_slowing_ratio": 50.0,
         "low_voltage_uv": 13.0,
         "isoelectric_uv": 4.0,
         "isoelectric_working_share": 0.75,

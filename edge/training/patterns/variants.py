@@ -97,6 +97,13 @@ def with_loose_electrodes(original: Signal) -> Signal:
     return replace(original, samples_uv=samples_uv)
 
 
+def with_one_side_attenuated(original: Signal) -> Signal:
+    """The right hemisphere at 40 %, as under a collection of fluid."""
+    right = [site for site in DAISY if (head.position(site) or (0, 0))[0] > 0]
+    local_uv = original.samples_uv - headset(right, original).samples_uv.mean(axis=0)
+    return _plus(original, -local_uv * _field(original, dict.fromkeys(right, 0.6)))
+
+
 def with_muscle(original: Signal) -> Signal:
     """20 uV RMS, mostly above 20 Hz, over the forehead and temples."""
     sos = signal.butter(2, 20, "highpass", fs=original.rate_hz, output="sos")
@@ -160,6 +167,7 @@ DISTURBANCES: dict[str, Variant] = {
         Signal.through, amplifier=Amplifier(highpass_hz=1.0, lowpass_hz=30.0)
     ),
     "two dead electrodes": with_loose_electrodes,
+    "one side attenuated": with_one_side_attenuated,
     "muscle": with_muscle,
     "chewing": with_chewing,
     "blinks": with_blinks,

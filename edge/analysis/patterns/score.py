@@ -1,0 +1,63 @@
+"""The discharge score: a weighted sum that is above zero for periodic discharges."""
+
+import math
+
+from edge.analysis.patterns import names
+from edge.analysis.patterns.rules import Features, Limits
+from edge.analysis.patterns.verdict import Measures
+
+# Beyond these, an event is no more likely to be a discharge.
+MAX_SCORED_FOCALITY, MAX_SCORED_UV, MAX_SCORED_SHARPNESS = 3.0, 100.0, 0.2
+SCORE_TERMS = (
+    "prominence",
+    "contrast",
+    "spike_contrast",
+    "discharge_uv",
+    "focality",
+    "sharpness",
+    "regularity",
+    "leads",
+)
+SCORE_WEIGHTS = tuple(f"weight_{term}" for term in SCORE_TERMS)
+SCORE_OFFSET = "score_offset"
+_DISCHARGE_FEATURES = (
+    *SCORE_TERMS[:-1],
+    *("discharge_score", "discharges", "discharge_rate_hz", "jitter"),
+    *("heartbeat", "spread", "eye_share", "fast_ratio", "asymmetry"),
+)
+
+
+def score_terms(features: Features) -> list[float]:
+    """In the order of SCORE_TERMS. Each grows with the evidence for discharges."""
+    ratios = (
+        features["prominence"],
+        features["contrast"],
+        features["spike_contrast"],
+        min(features["discharge_uv"] + 1, MAX_SCORED_UV),
+        min(max(features["focality"], 1.0), MAX_SCORED_FOCALITY),
+        min(features["sharpness"], MAX_SCORED_SHARPNESS),
+    )
+    # Chance peaks stand out more in few leads than in many.
+    leads = -1 / features["leads"]
+    return [*map(math.log, ratios), features["regularity"], leads]
+
+
+def discharge_score(features: Features, limits: Limits) -> float:
+    terms = zip(SCORE_WEIGHTS, score_terms(features), strict=True)
+    return limits[SCORE_OFFSET] + sum(limits[weight] * term for weight, term in terms)
+
+
+def with_scores(measures: Measures, limits: Limits) -> Measures:
+    """The side with the clearer events speaks for both, unless the other has a focus of its own."""
+    scored = {}
+    for region, features in measures.items():
+        score = discharge_score(features, limits)
+        scored[region] = features | {"discharge_score": score, "side_score": score}
+    leader = max(scored, key=lambda region: scored[region]["discharge_score"])
+    leading = {name: scored[leader][name] for name in _DISCHARGE_FEATURES}
+    leading_ratio, lateralised = scored[leader]["side_ratio"], limits["lateralised_ratio"]
+    for region, features in scored.items():
+        is_own_focus = min(features["side_ratio"], leading_ratio) >= lateralised
+        if names.side_of(region) != names.side_of(leader) and not is_own_focus:
+            features |= leading | {"side_ratio": 1 / leading_ratio}
+    return scored
