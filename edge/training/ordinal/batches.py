@@ -15,6 +15,8 @@ BALANCE = 0.25  # 0 draws levels as often as they occur, and 1 draws them equall
 VOLUNTEER_SHARE = 0.12
 SPLICED_SHARE = 0.15  # begin with somebody else's EEG, so that the network learns to let go
 ALTERED_SHARE = 0.75
+# Cautery comes only in deep anaesthesia. Unless noise comes at every level, it is read as depth.
+NOISY_SHARE, NOISY_STEPS, NOISE_AT_15_HZ_DB, NOISE_SLOPES = 0.3, (2, 30), (0, 18), (0, 2)
 RIPPLE_DB, N_RIPPLES = 1.1, 8  # a smooth random gain across frequency, as between two people
 _CENTRES_HZ = FREQUENCIES_HZ + BIN_HZ / 2
 _PHASES = np.linspace(0, np.pi, len(FREQUENCIES_HZ))
@@ -59,6 +61,14 @@ class Batches:
         steps = np.minimum(steps, 2 * n_steps - 1 - steps)
         return owner.columns_db[steps], owner.depths[steps]
 
+    def _add_noise(self, columns_db: Float32) -> None:
+        rng = self._rng
+        noisy_db = columns_db[rng.integers(MEMORY_STEPS) :][: rng.integers(*NOISY_STEPS)]
+        slope_db = -10 * rng.uniform(*NOISE_SLOPES) * np.log10(_CENTRES_HZ / 15)
+        noise_db = rng.uniform(*NOISE_AT_15_HZ_DB) + slope_db + rng.normal(0, 1.5, noisy_db.shape)
+        noise_db += rng.normal(0, 2, (len(noisy_db), 1))
+        noisy_db[:] = 10 * np.log10(10 ** (noisy_db / 10) + 10 ** (noise_db / 10))
+
     def draw(self, n_runs: int) -> tuple[Float32, Float64]:
         """(steps, runs, frequencies) columns, and their (steps, runs) depths."""
         runs = []
@@ -67,6 +77,8 @@ class Batches:
             if self._rng.random() < SPLICED_SHARE:
                 n_first = self._rng.integers(MEMORY_STEPS)
                 columns_db[:n_first], depths[:n_first] = (p[:n_first] for p in self._stretch())
+            if self._rng.random() < NOISY_SHARE:
+                self._add_noise(columns_db)
             if self._rng.random() < ALTERED_SHARE:
                 columns_db = _through(Amplifier.random(self._rng), columns_db)
             columns_db += (self._rng.standard_normal(N_RIPPLES) @ _RIPPLES_DB).astype(np.float32)
