@@ -9,7 +9,9 @@ import typer
 
 from edge import __version__
 from edge.cli import live, offline
+from edge.cli.box import box
 from edge.cli.console import console
+from edge.cli.doctor import doctor
 from edge.errors import InputError
 
 BAD_INPUT = 2
@@ -23,7 +25,7 @@ app = typer.Typer(
 )
 for command in (
     *(live.demo, live.run, offline.analyze, live.emulate, offline.export, offline.cases),
-    *(live.impedance,),
+    *(live.impedance, doctor, box),
 ):
     app.command()(command)
 

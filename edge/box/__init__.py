@@ -1,0 +1,1 @@
+"""The monitor as an appliance: its service, its screen and its self-checks."""
