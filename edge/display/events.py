@@ -1,0 +1,70 @@
+"""What happened in a stretch of a case: scores, notes, alarms, gaps and faults."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from edge.monitor.alarms.engine import PRIORITIES
+from edge.monitor.store.case import Case
+
+KINDS = ("assessment", "note", "alarm", "gap", "fault")
+MAX_LISTED = 200
+
+Event = dict[str, Any]
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 60:
+        return f"{seconds:.1f} s".replace(".0", "")
+    whole = round(seconds)
+    parts = (whole // 86400, "d"), (whole // 3600 % 24, "h"), (whole // 60 % 60, "min")
+    named = [*parts, (whole % 60, "s")]
+    first = next(index for index, (count, _) in enumerate(named) if count)
+    return " ".join(f"{count} {unit}" for count, unit in named[first : first + 2] if count)
+
+
+def rass_text(rass: int) -> str:
+    return f"{rass:+d}".replace("-", "\N{MINUS SIGN}") if rass else "0"
+
+
+def events_of(case: Case, kind: str, start_s: float, end_s: float) -> Iterator[Event]:
+    """Each has `kind`, `t` and `text`. A gap's `t` is its start."""
+    if kind == "assessment":
+        for score in case.assessments():
+            if start_s <= score.t <= end_s:
+                yield {"kind": kind, **vars(score), "text": f"RASS {rass_text(score.rass)}"}
+    elif kind == "gap":
+        for gap in case.records(kind, start_s):
+            if gap["start_s"] > end_s:
+                return
+            text = f"No EEG for {'at least ' * ('estimated' in gap)}"
+            text += duration_text(gap["duration_s"])
+            yield {"kind": kind, "t": gap["start_s"], "end_s": gap["t"], "text": text}
+    else:
+        for record in case.records(kind, start_s, end_s):
+            text = record.get("text") or record["message"]
+            yield record | {"text": f"{record['analysis']}: {text}" if kind == "fault" else text}
+
+
+def latest_events(case: Case, kinds: Iterable[str], start_s: float, end_s: float) -> list[Event]:
+    """The last `MAX_LISTED`, in order of time."""
+    found = (deque(events_of(case, kind, start_s, end_s), MAX_LISTED) for kind in kinds)
+    return sorted(chain(*found), key=lambda event: event["t"])[-MAX_LISTED:]
+
+
+def _weight(event: Event) -> float:
+    if event["kind"] == "gap":
+        return float(event["end_s"] - event["t"])
+    return -PRIORITIES.index(event.get("priority", "low"))
+
+
+def marks(case: Case, start_s: float, end_s: float, every_s: float) -> list[Event]:
+    """For a trend: of each kind, the most telling event in each column."""
+    chosen: dict[tuple[str, float], Event] = {}
+    for kind in KINDS:
+        for event in events_of(case, kind, start_s, end_s):
+            if event.get("state", "raised") == "raised":
+                place = event.get("category", kind), event["t"] // every_s
+                chosen[place] = max(event, chosen.get(place, event), key=_weight)
+    return sorted(chosen.values(), key=lambda event: event["t"])

@@ -1,0 +1,203 @@
+"""A report's trends, as SVG lanes over one time axis."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from edge.analysis.patterns import names
+from edge.display.events import Event, marks, rass_text
+from edge.display.report.clock import Clock
+from edge.display.report.images import image_uri
+from edge.display.report.totals import Targets
+from edge.display.trends import Column, trends
+from edge.display.vocabulary import CLASSES, SPECTRUM_RANGE_DB
+from edge.monitor.store.case import Case
+
+N_COLUMNS = 600
+LEFT, WIDTH, RIGHT, TITLE = 84, 640, 26, 19
+MARKS = {"assessment": "◆", "note": "■", "drug": "●", "alarm": "▲", "fault": "✕"}
+_INK, _SIDE_INKS = "#12507e", {"left": "#12507e", "right": "#b4501e", "unsided": "#444"}
+
+Scale = Callable[[float], float]
+
+
+def aeeg_level(amplitude_uv: float) -> float:
+    """Linear up to 10 uV, and logarithmic from there to 100."""
+    return min(amplitude_uv, 10) / 20 + math.log10(max(amplitude_uv, 10) / 10) / 2
+
+
+class Chart:
+    def __init__(self, start_s: float, end_s: float, clock: Clock, events: Sequence[Event]) -> None:
+        self._start_s, self._end_s = start_s, end_s
+        self._ticks = clock.ticks(start_s, end_s)
+        self._events = events
+        self._parts: list[str] = []
+        self._top = self._bottom = 0.0
+
+    def x(self, t: float) -> float:
+        share = (t - self._start_s) / (self._end_s - self._start_s)
+        return round(LEFT + WIDTH * min(1, max(0, share)), 1)
+
+    def text(self, x: float, y: float, words: str, style: str = "") -> None:
+        self._parts.append(f'<text x="{x}" y="{y:.1f}" {style}>{words}</text>')
+
+    def box(self, start_s: float, end_s: float, top: float, bottom: float, style: str) -> None:
+        width = max(0.8, self.x(end_s) - self.x(start_s))
+        self._parts.append(
+            f'<rect x="{self.x(start_s)}" y="{top:.1f}" width="{width:.1f}" '
+            f'height="{max(0.8, bottom - top):.1f}" {style}/>'
+        )
+
+    def lane(
+        self, title: str, height: float, low: float, high: float, ticks: Mapping[float, str]
+    ) -> Scale:
+        top = self._top = self._bottom + TITLE
+        bottom = self._bottom = top + height
+
+        def y(value: float) -> float:
+            return round(bottom - height * min(1, max(0, (value - low) / (high - low))), 1)
+
+        self.text(LEFT, top - 4, title, 'class="title"')
+        self.box(self._start_s, self._end_s, top, bottom, 'class="frame"')
+        for event in self._events:
+            if event["kind"] == "gap":
+                self.box(event["t"], event["end_s"], top, bottom, 'class="gap"')
+        grid = [f"M{self.x(t)} {top}V{bottom}" for t, _ in self._ticks]
+        grid += [f"M{LEFT} {y(value)}h{WIDTH}" for value in ticks]
+        self._parts.append(f'<path class="grid" d="{"".join(grid)}"/>')
+        for value, label in ticks.items():
+            self.text(LEFT - 5, y(value) + 3, label, 'text-anchor="end"')
+        return y
+
+    def line(self, columns: Iterable[Column], name: str, y: Scale) -> None:
+        """Broken wherever a value is missing."""
+        path, end_s = [], None
+        for column in columns:
+            if column[name] is not None:
+                move = "L" if column["start_s"] == end_s else "M"
+                end_s = column["end_s"]
+                path.append(f"{move}{self.x(column['start_s'])} {y(column[name])}H{self.x(end_s)}")
+        self._parts.append(f'<path class="line" stroke="{_INK}" d="{"".join(path)}"/>')
+
+    def spectrogram(self, title: str, spectra: Sequence[tuple[Column, list[int] | None]]) -> None:
+        known = [(column, spectrum) for column, spectrum in spectra if spectrum]
+        if not known:
+            return
+        low_db, high_db = SPECTRUM_RANGE_DB
+        title += f" spectrogram (dark {low_db} dB, bright {high_db} dB over 1 µV²/Hz)"
+        self.lane(title, 62, 0.5, 25.5, {5: "5", 10: "10", 20: "20 Hz"})
+        levels_db = np.full((len(known[0][1]), WIDTH), np.nan)
+        for column, spectrum in known:
+            first, last = (round(self.x(column[end])) - LEFT for end in ("start_s", "end_s"))
+            levels_db[::-1, first : max(last, first + 1)] = np.array(spectrum)[:, None]
+        self._parts.append(
+            f'<image x="{LEFT}" y="{self._top}" width="{WIDTH}" height="62" '
+            f'preserveAspectRatio="none" href="{image_uri(levels_db)}"/>'
+        )
+
+    def classes(self, columns: Sequence[Column]) -> None:
+        rows = {"overall": [column["overall"] for column in columns]}
+        rows |= {name: [column["regions"][name] for column in columns] for name in names.REGIONS}
+        rows = {name: row for name, row in rows.items() if any(row)}
+        title = "Pattern (the most urgent in each column)"
+        labels = {-row - 0.5: name.replace("_", " ").capitalize() for row, name in enumerate(rows)}
+        y = self.lane(title, 15 * len(rows) or 15, -len(rows) or -1, 0, labels)
+        for number, row in enumerate(rows.values()):
+            for pattern, start_s, end_s in _runs(columns, row):
+                look = CLASSES[pattern]
+                self.box(start_s, end_s, y(-number), y(-number - 1) - 1, f'fill="{look["colour"]}"')
+                if self.x(end_s) - self.x(start_s) > 7 * len(look["mark"]):
+                    middle = (self.x(start_s) + self.x(end_s)) / 2
+                    style = f'text-anchor="middle" style="fill:{look["ink"]}"'
+                    self.text(middle, y(-number - 1) - 4.5, look["mark"], style)
+
+    def events(self) -> None:
+        legend = "   ".join(f"{mark} {name}" for name, mark in MARKS.items())
+        y = self.lane(f"Events:   {legend}   (grey: no EEG)", 26, 0, 1, {})
+        for event in self._events:
+            if mark := MARKS.get(event.get("category") or event["kind"]):
+                style = f'text-anchor="middle" class="{event.get("priority", "")}"'
+                self.text(self.x(event["t"]), y(0.12 if "priority" in event else 0.6), mark, style)
+
+    def svg(self, label: str) -> str:
+        for t, words in self._ticks:
+            self.text(self.x(t), self._bottom + 13, words, 'text-anchor="middle"')
+        size = f"0 0 {LEFT + WIDTH + RIGHT} {self._bottom + 18}"
+        return f'<svg viewBox="{size}" role="img" aria-label="{label}">{"".join(self._parts)}</svg>'
+
+
+def _runs(
+    columns: Sequence[Column], row: Sequence[str | None]
+) -> Iterable[tuple[str, float, float]]:
+    def key(numbered: tuple[int, Column]) -> tuple[str | None, int]:
+        number, column = numbered
+        width_s = column["end_s"] - column["start_s"]
+        return row[number], round(column["start_s"] / width_s) - number  # a gap changes this
+
+    for (pattern, _), run in groupby(enumerate(columns), key):
+        members = [column for _, column in run]
+        if pattern:
+            yield pattern, members[0]["start_s"], members[-1]["end_s"]
+
+
+def _sedation(
+    chart: Chart, columns: Sequence[Column], bands: Callable[[str], Iterable[tuple[float, ...]]]
+) -> Scale:
+    y = chart.lane(
+        "Depth index (green: target)", 100, 0, 100, {0: "0", 40: "40", 60: "60", 100: "100"}
+    )
+    for start_s, end_s, low, high in bands("index"):
+        chart.box(start_s, end_s, y(high), y(low), 'class="target"')
+    chart.line(columns, "index", y)
+    ticks = {float(level): rass_text(level) for level in range(-5, 1)}
+    rass_y = chart.lane("Estimated RASS (◆ assessed)", 70, -5.5, 1.5, ticks | {1: "above 0"})
+    for start_s, end_s, low, high in bands("rass"):
+        chart.box(start_s, end_s, rass_y(min(high, 0) + 0.5), rass_y(low - 0.5), 'class="target"')
+    chart.line(columns, "rass", rass_y)
+    y = chart.lane("Suppression ratio", 36, 0, 1, {0: "0", 1: "100 %"})
+    chart.line(columns, "suppression_ratio", y)
+    chart.spectrogram("Frontal", [(column, column["spectrum_db"]) for column in columns])
+    return rass_y
+
+
+def _patterns(chart: Chart, columns: Sequence[Column], burden: Sequence[Column]) -> None:
+    chart.classes(columns)
+    y = chart.lane("Seizure burden over 5 minutes", 36, 0, 1, {0: "0", 1: "100 %"})
+    chart.line(burden, "seizure_burden", y)
+    if any(column["bsi"] is not None for column in columns):
+        chart.line(columns, "bsi", chart.lane("Asymmetry (BSI)", 36, 0, 1, {0: "0", 1: "1"}))
+    for side, ink in _SIDE_INKS.items():
+        sided = [column for column in columns if column["aeeg_uv"].get(side)]
+        if sided:
+            name = "Whole-head" if side == names.UNSIDED else side.capitalize()
+            ticks = {aeeg_level(5): "5", aeeg_level(10): "10", 1: "100 µV"}
+            y = chart.lane(f"{name} amplitude-integrated EEG", 48, 0, 1, ticks)
+            for column in sided:
+                low, high = (y(aeeg_level(margin)) for margin in column["aeeg_uv"][side])
+                chart.box(column["start_s"], column["end_s"], high, low, f'fill="{ink}"')
+            if side != names.UNSIDED:
+                chart.spectrogram(name, [(c, c["spectra_db"].get(side)) for c in sided])
+
+
+def draw_trends(
+    case: Case, start_s: float, end_s: float, clock: Clock, targets: Targets
+) -> tuple[str, str]:
+    """The chart of sedation, and that of patterns."""
+    least_s = (end_s - start_s) / N_COLUMNS
+    every_s = 4 if least_s <= 4 else 20 * math.ceil(least_s / 20)
+    series, events = trends(case, start_s, end_s, every_s), marks(case, start_s, end_s, every_s)
+    sedation, patterns = (Chart(start_s, end_s, clock, events) for _ in range(2))
+    rass_y = _sedation(
+        sedation,
+        series["sedation"],
+        lambda name: [(a, b, *target) for a, b, target in targets.stretches(name, start_s, end_s)],
+    )
+    for event in events:
+        if event["kind"] == "assessment":
+            y = rass_y(min(1, event["rass"])) + 3.5
+            sedation.text(sedation.x(event["t"]), y, MARKS["assessment"], 'text-anchor="middle"')
+    sedation.events()
+    _patterns(patterns, series["patterns"], series["burden"])
+    return sedation.svg("Sedation trends"), patterns.svg("Pattern trends")

@@ -1,0 +1,68 @@
+"""A stretch of a case as columns. However long it is, few records are read for each column."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from statistics import fmean, median_low
+from typing import Any
+
+from edge.analysis.patterns.interpretation import SPAN_S
+from edge.analysis.patterns.names import EPOCH_S as PATTERN_S
+from edge.analysis.records import Record
+from edge.analysis.sedation.features import EPOCH_S as SEDATION_S
+from edge.monitor.store.case import Case
+
+MAX_COLUMNS = 1500
+N_SAMPLED = 4  # sedation records in a column
+_NUMBERS = ("index", "rass", "suppression_ratio", "spectral_edge_hz", "muscle_uv")
+_PATTERN_FIELDS = ("t", "overall", "regions", "bsi", "aeeg_uv", "spectra_db")
+
+Column = dict[str, Any]
+
+
+def _spans(
+    records: Iterable[Record], every_s: float, epoch_s: float
+) -> Iterator[tuple[Column, list[Record]]]:
+    """A column as narrow as an epoch is that epoch, which ends at its record's `t`."""
+    width_s = max(every_s, epoch_s)
+    for number, group in groupby(records, lambda record: record["t"] // width_s):
+        start_s = (number - (width_s == epoch_s)) * width_s
+        yield {"start_s": start_s, "end_s": start_s + width_s}, list(group)
+
+
+def _sedation(case: Case, start_s: float, end_s: float, every_s: float) -> Iterator[Column]:
+    sample_s = every_s / N_SAMPLED
+    records = case.records("sedation", start_s, end_s, sample_s * (sample_s > SEDATION_S))
+    for column, span in _spans(records, every_s, SEDATION_S):
+        for name in _NUMBERS:
+            values = [record[name] for record in span if record.get(name) is not None]
+            column[name] = median_low(values) if values else None
+        spectra = [record["spectrum_db"] for record in span if record.get("spectrum_db")]
+        column["spectrum_db"] = [round(fmean(b)) for b in zip(*spectra, strict=True)] or None
+        yield column
+
+
+def _patterns(case: Case, start_s: float, end_s: float, every_s: float) -> Iterator[Column]:
+    records = case.worst_patterns(start_s, end_s, max(every_s, PATTERN_S))
+    for column, (record, *_) in _spans(records, every_s, PATTERN_S):
+        yield column | {name: record.get(name) for name in _PATTERN_FIELDS}
+
+
+def _burden(case: Case, start_s: float, end_s: float, every_s: float) -> Iterator[Column]:
+    """Each record covers five minutes, so one in every five minutes misses no seizure."""
+    records = case.records("interpretation", start_s, end_s, min(every_s, SPAN_S))
+    for column, span in _spans(records, every_s, PATTERN_S):
+        known = [r["seizure_burden"] for r in span if r["seizure_burden"] is not None]
+        yield column | {"seizure_burden": max(known, default=None)}
+
+
+def trends(case: Case, start_s: float, end_s: float, every_s: float) -> dict[str, list[Column]]:
+    """Columns begin at multiples of `every_s`, so a later call can extend an earlier one."""
+    series = {}
+    for name, read, epoch_s in (
+        ("sedation", _sedation, SEDATION_S),
+        ("patterns", _patterns, PATTERN_S),
+        ("burden", _burden, PATTERN_S),
+    ):
+        width_s = max(every_s, epoch_s)
+        series[name] = list(read(case, start_s // width_s * width_s, end_s + width_s, every_s))
+    return series
