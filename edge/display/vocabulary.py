@@ -2,6 +2,7 @@
 
 from edge import __version__
 from edge.analysis.patterns import names
+from edge.display.events import MAX_LISTED
 from edge.monitor.alarms.limits import RANGES
 from edge.monitor.supervisor import MAX_NOTE_LENGTH
 
@@ -50,4 +51,5 @@ FOR_PAGE = {
     "SPECTRUM_RANGE_DB": SPECTRUM_RANGE_DB,
     "LIMIT_RANGES": RANGES,
     "MAX_NOTE_LENGTH": MAX_NOTE_LENGTH,
+    "MAX_LISTED": MAX_LISTED,
 }

@@ -1,0 +1,73 @@
+// Each number explains itself when it is touched.
+import { chip, el } from "./dom.js";
+import { rassText } from "./format.js";
+import { LEVELS } from "./rass.js";
+import { openSheet } from "./sheet.js";
+import { fault } from "./signal.js";
+import { shown, state } from "./state.js";
+import { CLASSES, STAND_IN_LABELS, STAND_IN_NOTICE } from "./vocabulary.js";
+
+const MEANINGS = {
+  seizure: "rhythmic or fast, sharp waves",
+  gpd: "on both sides",
+  lpd: "on one side",
+  burst_suppression: "bursts, with flat EEG between",
+  isoelectric: "no activity found",
+  low_voltage: "very small waves",
+  slowing: "from sedation, sleep or injury",
+  normal: "an awake rhythm",
+  artifact: "artefact or bad electrodes",
+};
+
+export function standInNotice() {
+  const labels = Object.values(state.description?.model_labels ?? {});
+  return !labels.length || labels.some((each) => each.includes(STAND_IN_LABELS)) ? STAND_IN_NOTICE : "";
+}
+
+function signalRemark({ quality, index }) {
+  if (!quality || quality === "ok") return "";
+  return `${fault(quality)[1]} ${index == null ? "" : "Hollow digits are the last good value, held for 30 s at most."}`;
+}
+
+const level = (rass) => `${rassText(rass)} (${LEVELS.get(rass)[0].toLowerCase()})`;
+
+const EXPLANATIONS = {
+  index: ["Depth index", (sedation) => [
+    "How awake the forehead EEG has looked over the last 20 s, from 100 (awake) to 0 (no activity).",
+    "Above 80 is usual when awake, 40 to 60 under general anaesthesia, and below 20 with suppression. Muscle activity, ketamine and seizures can make it misleading.",
+    sedation.p_sedated != null && `The model's probability that the patient is sedated is ${Math.round(100 * sedation.p_sedated)} %.`,
+    signalRemark(sedation),
+  ]],
+  rass: ["RASS estimate", (sedation) => [
+    "The RASS that the EEG suggests, from 0 to −5. It cannot see agitation, and it does not replace your assessment.",
+    sedation.rass_calibrated
+      ? "It has learned from this patient's scores. Confidence falls as the last one ages, and when the EEG is unfamiliar."
+      : "It is uncalibrated until a score has been entered while the EEG is clean.",
+    sedation.rass_generic != null && `Without calibration it reads ${level(sedation.rass_generic)}.${
+      sedation.rass_ordinal == null ? "" : ` A second model reads ${rassText(sedation.rass_ordinal)}.`}`,
+    standInNotice(),
+  ]],
+  suppression: ["Suppression ratio", () => [
+    "The share of the last minute in which the forehead EEG was nearly flat. Above 0, the brain is very deeply sedated, cold or injured.",
+  ]],
+  edge: ["Spectral edge", () => [
+    "The frequency below which nearly all of the forehead EEG's power lies. It falls as sedation deepens.",
+  ]],
+  muscle: ["Muscle activity", () => [
+    "The size of the forehead signal between 30 and 45 Hz, which is mostly muscle. A rise may mean waking, pain or shivering, and can raise the depth index.",
+  ]],
+  quality: ["Signal quality", (sedation) => [
+    "The share of the last minute in which the forehead EEG was clean enough to measure.",
+    ...Object.entries(sedation.derivations ?? {}).map(([name, quality]) => `${name}: ${fault(quality).join(". ")}`),
+  ]],
+  patterns: ["The head", () => [
+    "Seen from above, nose up: each quarter has its commonest pattern of the last 5 minutes. An empty quarter has no electrodes.",
+    el("span", { class: "regions" }, Object.entries(CLASSES).map(([name, { label }]) =>
+      el("small", {}, chip(name), ` ${label}`, el("span", { class: "quiet" }, `: ${MEANINGS[name]}`)))),
+  ]],
+};
+
+for (const tile of document.querySelectorAll("[data-explain]")) {
+  const [title, paragraphs] = EXPLANATIONS[tile.dataset.explain];
+  tile.onclick = () => openSheet(title, () => paragraphs(shown().sedation ?? {}).map((text) => text && el("p", {}, text)));
+}

@@ -1,0 +1,67 @@
+// The targets and alarm limits of this case.
+import { $, button, el } from "./dom.js";
+import { rassText } from "./format.js";
+import { openSheet, submit, toast } from "./sheet.js";
+import { state } from "./state.js";
+import { LIMIT_RANGES } from "./vocabulary.js";
+
+const count = (from, to, step) => Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step);
+const SECONDS = [0, 10, 20, 30, 60, 90, 120, 180, 240, 300, 600, 900, 1800, 3600];
+const time = (s) => (s % 60 ? `${s} s` : s % 3600 ? `${s / 60} min` : `${s / 3600} h`);
+
+// A target that is off begins at `first`. Stepping past either end switches it off again.
+const target = (label, steps, first, words) => ({ label, steps: [null, ...steps, null], first, words });
+const delay = (label) => ({ label, steps: SECONDS, words: (s) => (s ? time(s) : "Off") });
+const LIMITS = {
+  index_low: target("Index target, from", count(0, 100, 5), 40, String),
+  index_high: target("Index target, to", count(0, 100, 5), 60, String),
+  rass_low: target("RASS target, from", count(-5, 0, 1), -2, rassText),
+  rass_high: target("RASS target, to", count(-5, 0, 1), 0, rassText),
+  target_delay_s: delay("Outside a target for"),
+  assessment_due_min: {
+    label: "RASS is due every",
+    steps: [0, 15, 30, 60, 120, 180, 240, 360, 480, 720, 1440],
+    words: (minutes) => (minutes ? time(60 * minutes) : "Off"),
+  },
+  seizure_s: delay("Seizure, within 5 min"),
+  discharges_s: delay("Periodic discharges"),
+  suppression_s: delay("Suppressed or iso-electric"),
+  asymmetry_s: delay("Asymmetry"),
+};
+
+function stepped(name, value, direction) {
+  const { steps, first } = LIMITS[name];
+  if (value === null) return first;
+  const [low, high] = LIMIT_RANGES[name];
+  const isBeyond = (step) => step !== null && step >= low && step <= high && direction * (step - value) > 0;
+  const next = direction > 0 ? steps.find(isBeyond) : steps.findLast(isBeyond);
+  return next ?? (first === undefined ? value : null);
+}
+
+function open() {
+  const before = state.lastStatus.limits;
+  const values = { ...before };
+  const rows = Object.entries(LIMITS).map(([name, { label, words }]) => {
+    const output = el("output");
+    const show = () => (output.value = values[name] === null ? "None" : words(values[name]));
+    const step = (sign, direction, verb) =>
+      button(sign, () => ((values[name] = stepped(name, values[name], direction)), show()), {
+        "aria-label": `${verb} ${label}`,
+      });
+    show();
+    const text = el("span", { class: "text" }, label);
+    return el("div", { class: "row" }, text, step("−", -1, "Lower"), output, step("+", 1, "Raise"));
+  });
+
+  async function save() {
+    const reversed = ["index", "rass"].find((name) => (values[`${name}_low`] ?? -5) > (values[`${name}_high`] ?? 100));
+    if (reversed) return toast("A target's “from” must not be above its “to”.", { isFailure: true });
+    const changes = Object.entries(values).filter(([name, value]) => value !== before[name]);
+    if (await submit("PATCH", "limits", Object.fromEntries(changes))) toast("The limits are saved, for this case.");
+  }
+
+  const hint = el("small", { class: "quiet" }, "A time is how long the state must last before its alarm. A new case starts with the usual limits.");
+  openSheet("Targets and alarm limits", [el("div", { class: "limits" }, rows), hint], [button("Save", save, { class: "primary" })]);
+}
+
+$("open-limits").onclick = open;

@@ -1,0 +1,67 @@
+// The trends view: which lanes, and which stretch of the case.
+import { Chart, hasSides } from "./chart.js";
+import { $, chip, el, fill, fillChoices, fillSelect } from "./dom.js";
+import { duration } from "./format.js";
+import { MARKS } from "./lanes.js";
+import { endT, on, state } from "./state.js";
+import { CLASSES } from "./vocabulary.js";
+
+const SPANS_S = [600, 1800, 3600, 4 * 3600, 12 * 3600, 24 * 3600, 72 * 3600];
+const WHOLE = 0;
+const SHORT_LABELS = { gpd: "generalised", lpd: "lateralised" };
+const GROUPS = {
+  Sedation: () => ["index", "rass", "suppression", ...(isTall() ? ["edge"] : []), "frontal"],
+  Patterns: () => ["regions", "burden", "symmetry"],
+  Spectra: () => (hasSides() ? ["left", "right", "overall"] : ["frontal", "edge", "overall"]),
+  aEEG: () => [...(hasSides() ? ["leftAeeg", "rightAeeg"] : ["aeeg"]), "overall"],
+  All: () => ["index", "regions", ...(hasSides() ? ["left", "right", "leftAeeg", "rightAeeg"] : ["frontal", "aeeg"]), "burden", "symmetry"],
+};
+
+const isTall = () => innerHeight >= 800;
+let group = isTall() ? "All" : "Sedation";
+let pinnedEndS = null; // null follows the present
+
+/** The whole of a running case is at least ten minutes wide. */
+export const wholeS = () => Math.max(endT(), state.isReview ? 10 : SPANS_S[0]);
+const spanS = () => +$("span").value || wholeS();
+
+function layout() {
+  const endS = Math.max(spanS(), pinnedEndS ?? endT());
+  return { lanes: [...GROUPS[group](), "events"], startS: endS - spanS(), endS };
+}
+
+const chart = new Chart($("chart"), "trends", layout);
+
+function render() {
+  const { lanes, startS, endS } = layout();
+  $("trends-back").disabled = startS <= 0;
+  $("trends-on").disabled = endS >= endT();
+  const classes = Object.entries(CLASSES).map(([name, { label }]) =>
+    el("span", {}, chip(name), ` ${SHORT_LABELS[name] ?? label.toLowerCase()}`));
+  const marks = Object.entries(MARKS).map(([name, mark]) => el("span", {}, `${mark} ${name}`));
+  const hasClasses = lanes.includes("regions") || lanes.includes("overall");
+  fill($("legend"), hasClasses && classes, marks, el("span", {}, "Touch a moment for its EEG."));
+}
+
+function pin(endS) {
+  pinnedEndS = endS >= endT() ? null : endS;
+  render();
+  chart.update();
+}
+
+function reset() {
+  pinnedEndS = null;
+  const spans = [...SPANS_S.map((s) => [s, duration(s)]), [WHOLE, "Whole case"]];
+  fillSelect($("span"), spans, state.isReview ? WHOLE : $("span").value || SPANS_S[1]);
+}
+
+fillChoices($("lane-groups"), Object.keys(GROUPS).filter((name) => name !== "All" || isTall()), group, (chosen) => {
+  group = chosen;
+  pin(pinnedEndS ?? Infinity);
+});
+$("span").onchange = () => pin(state.cursorT === null ? (pinnedEndS ?? Infinity) : state.cursorT + spanS() / 2);
+$("trends-back").onclick = () => pin(layout().endS - spanS() / 2);
+$("trends-on").onclick = () => pin(layout().endS + spanS() / 2);
+on("case", reset);
+on("rest", () => (pinnedEndS = null));
+on("status view description", () => state.view === "trends" && render());

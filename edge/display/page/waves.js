@@ -1,0 +1,95 @@
+// Draws EEG traces, negative up, with a scale bar.
+import { timeText } from "./format.js";
+import { INKS } from "./plot.js";
+import { EPOCH_S, epochEndT, source } from "./samples.js";
+import { isDetached } from "./signal.js";
+import { shown, state } from "./state.js";
+
+const ERASED_SHARE = 0.025;
+
+/** A detached electrode's flat line must not pass for a flat brain, nor spoil the average. */
+function checked(traces, isAverage) {
+  const qualities = (state.cursorT === null ? shown() : state.moment)?.pattern?.electrodes ?? {};
+  const isOff = ([row]) => isDetached(qualities[state.description.electrodes[row]?.name]);
+  return traces.map((trace) => {
+    const [own, ...others] = trace.terms;
+    if (!isAverage || !others.length) return { ...trace, isOff: trace.terms.some(isOff) };
+    const good = others.filter((term) => !isOff(term));
+    return { ...trace, isOff: isOff(own), terms: [own, ...good.map(([row]) => [row, -1 / good.length])] };
+  });
+}
+
+function drawTrace(path, strip, terms, first, last, x, y) {
+  let lastX = Infinity;
+  for (let n = first; n < last; n++) {
+    const value = strip.value(terms, n);
+    if (Number.isNaN(value)) lastX = Infinity;
+    else {
+      const nextX = x(n);
+      if (nextX < lastX) path.moveTo(nextX, y(value));
+      else path.lineTo(nextX, y(value));
+      lastX = nextX;
+    }
+  }
+}
+
+function drawScale(plot, right, bottom, secondPx, uvPx, gainUv) {
+  const { unit } = plot;
+  const barUv = [1, 2, 4].map((part) => gainUv / part).find((uv) => uv * uvPx < 5 * unit) ?? gainUv / 10;
+  const [x, y] = [right + 0.35 * unit, bottom + 0.25 * unit];
+  plot.line(INKS.text, 2, (path) => {
+    path.moveTo(x, y - barUv * uvPx);
+    path.lineTo(x, y);
+    path.lineTo(x - secondPx, y);
+  });
+  const middleY = y - Math.max((barUv * uvPx) / 2, unit);
+  plot.text(barUv, x + 0.3 * unit, middleY - 0.5 * unit, INKS.text);
+  plot.text("µV", x + 0.3 * unit, middleY + 0.5 * unit, INKS.text);
+  plot.text("1 s", x - secondPx - 0.3 * unit, y + 0.3 * unit, INKS.text, "right");
+}
+
+/** `gainUv` is the voltage from one trace's baseline to the next. */
+export function drawWaves(plot, montage, gainUv, sweepS) {
+  const { unit, width, height } = plot;
+  const traces = checked(state.description?.montages[montage] ?? [], montage === "Average");
+  const { strip, startS } = source(sweepS);
+  const left = Math.max(3 * unit, ...traces.map(({ name }) => plot.widthOf(name))) + 0.8 * unit;
+  const [right, top, bottom] = [width - 2.7 * unit, 0.25 * unit, height - 1.25 * unit];
+  const spacing = (bottom - top) / Math.max(1, traces.length);
+  const [secondPx, uvPx] = [(right - left) / sweepS, spacing / gainUv];
+  const xOf = (t) => left + (t - (startS ?? 0)) * secondPx;
+  plot.box(left, top, right, bottom, INKS.lane);
+
+  if (startS !== null && sweepS > EPOCH_S) plot.box(xOf(epochEndT() - EPOCH_S), top, xOf(epochEndT()), bottom, "#18212b");
+  const labelEveryS = [1, 2, 5, 10].find((s) => s * secondPx > 6 * unit) ?? 15;
+  for (let t = Math.ceil(startS ?? 0); xOf(t) < right; t++) {
+    plot.box(xOf(t), top, xOf(t) + 1, bottom, INKS.grid);
+    if (startS !== null && t % labelEveryS === 0 && xOf(t) < right - secondPx - 4.5 * unit) {
+      plot.text(timeText(t), xOf(t), bottom + 0.65 * unit, INKS.quiet, "center");
+    }
+  }
+
+  let [first, last, x] = [0, 0, null];
+  if (strip) {
+    const nSweep = sweepS * strip.rateHz;
+    last = startS === null ? strip.end : Math.ceil((startS + sweepS) * strip.rateHz);
+    first = Math.ceil(last - nSweep * (startS === null ? 1 - ERASED_SHARE : 1));
+    x = (n) => xOf((startS === null ? n % nSweep : n) / strip.rateHz);
+  }
+  const labelEvery = Math.ceil((0.9 * unit) / spacing);
+  traces.forEach(({ name, side, terms, isOff }, row) => {
+    const middle = top + (row + 0.5) * spacing;
+    const ink = isOff ? "#66727f" : INKS[side ?? "unsided"];
+    const scale = name === "ECG" ? spacing / 2000 : uvPx;
+    if (row % labelEvery === 0) plot.text(name, left - 0.4 * unit, middle, ink, "right");
+    if (isOff) return plot.text("✕ Electrode off", left + 0.5 * unit, middle, INKS.low);
+    plot.clipped(left, top, right, bottom, () =>
+      plot.line(ink, 1, (path) => drawTrace(path, strip, terms, first, last, x, (uv) => middle + uv * scale)),
+    );
+  });
+  const hasSamples = strip?.raw[0].some((value) => !Number.isNaN(value));
+  if (!hasSamples && (strip || startS === null)) {
+    plot.text(startS === null ? "No live EEG" : "No EEG was recorded here", (left + right) / 2, (top + bottom) / 2, INKS.medium, "center");
+  }
+  drawScale(plot, right, bottom, secondPx, uvPx, gainUv);
+}
