@@ -21,6 +21,8 @@ AWAKE_DEPTH = 95.0
 N_CASE_COPIES, N_AWAKE_COPIES = 4, 24  # the recording itself is the first
 # Neighbouring epochs are nearly alike, and light sedation is rare, so BIS cases are thinned.
 LIGHT_DEPTH, LIGHT_SHARE, DEEP_SHARE = 70.0, 0.5, 0.25
+# Every case begins awake, so without these a short past would itself be a sign of waking.
+COLD_SHARE, COLD_RESTART_S = 0.25, 48
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,16 @@ def measurements(signal: Signal) -> Iterator[Measurement]:
     return (measurer.measure(t, epoch_uv) for t, epoch_uv in signal.epochs(montage))
 
 
-def _inputs(signal: Signal) -> tuple[Float64, Float32]:
-    context = Context()
-    rows = {m.t: context.update(epoch_inputs(m.eeg)) for m in measurements(signal)}
+def _inputs(signal: Signal, cold_share: float = 0.0) -> tuple[Float64, Float32]:
+    """`cold_share` of the rows have as little past as they would just after a start."""
+    warm, cold, rows = Context(), Context(), {}
+    rng = np.random.default_rng(0)
+    for measurement in measurements(signal):
+        if measurement.t % COLD_RESTART_S == 0:
+            cold = Context()
+        values = epoch_inputs(measurement.eeg)
+        with_past, without = warm.update(values), cold.update(values)
+        rows[measurement.t] = without if rng.random() < cold_share else with_past
     usable = {t: row for t, row in rows.items() if row is not None}
     inputs = np.array(list(usable.values()), np.float32).reshape(-1, len(INPUT_NAMES))
     return np.array(list(usable), float), inputs
@@ -56,7 +65,8 @@ def _case_examples(entry: CohortEntry, seed: int) -> Examples:
     all_inputs, all_depths = [np.empty((0, len(INPUT_NAMES)), np.float32)], [np.empty(0)]
     for signal in cohort.labelled_stretches(entry, assessments):
         for copy in range(N_CASE_COPIES):
-            t, inputs = _inputs(signal.through(Amplifier.random(rng)) if copy else signal)
+            altered = signal.through(Amplifier.random(rng)) if copy else signal
+            t, inputs = _inputs(altered, COLD_SHARE)
             depths = cohort.depths_at(assessments, t, training=True)
             kept = np.isfinite(depths)
             if assessments.scale == "bis":
