@@ -43,7 +43,7 @@ class Calibration:
         self._prior = prior
         self._drift = Drift(t, depth, levels, float(prior.spread))
         self._classifiers = Classifiers(prior.means, prior.covariance)
-        shown = (LEVELS + self._drift.offset_levels).clip(LEVELS[0], LEVELS[-1])
+        shown = (LEVELS + self._drift.account.offset_levels).clip(LEVELS[0], LEVELS[-1])
         # Two levels that the offset shows as one cannot be told apart by that score.
         signs = one_vs_rest(levels)[:, shown - LEVELS[0]]
         signs[(signs > 0) & ((signs > 0).sum(axis=1, keepdims=True) > 1)] = 0
@@ -55,7 +55,7 @@ class Calibration:
 
     def levels(self, features: Float64, observations: Float64) -> Levels:
         scores = features @ self._classifiers.means.T
-        return strongest(scores, observations, self._drift.offset_levels)
+        return strongest(scores, observations, self._drift.account.offset_levels)
 
     def confidence(self, t: float, features: Float64) -> float:
         """From 0 to 1, for one row of features. It falls with x'Sx and with the last score's age."""

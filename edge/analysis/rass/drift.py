@@ -1,8 +1,10 @@
 """How far this patient's scores lie from the population's depth, and for how long.
 
 A Gaussian process over time and depth is updated by moment matching, once for each of a few
-accounts of the patient. The account that best explains the scores is used.
+hypotheses. The account of the patient that best explains the scores is used.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,35 +12,53 @@ from scipy.special import ndtr
 from edge.analysis.rass.levels import EDGES, LEVELS, Levels
 from edge.dsp.core import Float64
 
-TIME_CONSTANTS_S = np.array([np.inf, 1200.0, 120.0])
-# An account: its prior probability, the whole levels by which every score is lighter, and for
-# each time constant the drift's standard deviation, in spreads.
-_ACCOUNTS = np.array(
-    [
-        (0.91, 0, 0.4, 0.9, 0.75),  # like the population
-        (0.03, +1, 0.4, 0.9, 0.75),
-        (0.03, -1, 0.4, 0.9, 0.75),
-        (0.03, 0, 6.0, 2.0, 0.75),  # an EEG that says little about this patient's level
-    ]
+
+class Account(NamedTuple):
+    """Every score is `offset_levels` lighter than the depth plus a drift would give.
+
+    The drift has a lasting and a passing part, whose standard deviations are in spreads. The
+    account is not believed on fewer than `min_scores`, which may well be slips.
+    """
+
+    offset_levels: int
+    drift_spreads: tuple[float, float]
+    min_scores: int
+
+
+_USUAL_DRIFT = (0.25, 1.15)
+USUAL = Account(0, _USUAL_DRIFT, 0)
+LIGHTER, DEEPER = Account(+1, _USUAL_DRIFT, 3), Account(-1, _USUAL_DRIFT, 3)
+UNLIKE_THE_POPULATION = Account(0, (6.0, 2.0), 2)
+# An account, the share of scores that slip by one level, and the prior probability of both.
+HYPOTHESES = (
+    (USUAL, 0.02, 0.32),
+    (USUAL, 0.40, 0.55),
+    (LIGHTER, 0.02, 0.10),
+    (DEEPER, 0.02, 0.02),
+    (UNLIKE_THE_POPULATION, 0.20, 0.01),
 )
-CHANGE_OF_ACCOUNT = 0.05  # the chance, at each assessment, that the account is drawn anew
+BLUNDER_SHARE = 0.004  # of scores, for each level: those that say nothing
+CHANGE_OF_HYPOTHESIS = 0.02  # the chance, at each assessment, that it is drawn anew
+TIME_CONSTANTS_S = np.array([np.inf, 900.0])
 DEPTH_REACH = 20.0  # a score says little about depths further from its own than this
-NOISE_SPREADS = 0.4
-SLIP_SHARE, BLUNDER_SHARE = 0.15, 0.002  # scores that are off by one level, or by any number
+NOISE_SPREADS = 0.15
 
-_PRIOR, _OFFSETS, _VARIANCES = _ACCOUNTS[:, 0], _ACCOUNTS[:, 1].astype(int), _ACCOUNTS[:, 2:] ** 2
-_NODES = np.linspace(-4, 4, 65)
+
+def _score_likelihood(offset_levels: int, slip_share: float) -> Float64:
+    """(scores, true levels)."""
+    distance = np.abs(LEVELS[:, None] - (LEVELS + offset_levels).clip(LEVELS[0], LEVELS[-1]))
+    slips = (distance == 1) / (distance == 1).sum(axis=0)
+    return np.asarray(BLUNDER_SHARE + (1 - slip_share) * (distance == 0) + slip_share * slips)
+
+
+_ACCOUNTS = [account for account, _, _ in HYPOTHESES]
+_PRIOR = np.array([probability for _, _, probability in HYPOTHESES])
+_VARIANCES = np.array([account.drift_spreads for account in _ACCOUNTS]) ** 2
+_MIN_SCORES = np.array([account.min_scores for account in _ACCOUNTS])
+_SAME_ACCOUNT = np.array([[one == other for other in _ACCOUNTS] for one in _ACCOUNTS])
+_LIKELIHOODS = np.stack([_score_likelihood(a.offset_levels, slip) for a, slip, _ in HYPOTHESES], 1)
+_NODES = np.linspace(-4, 4, 129)
 _NODE_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
-
-
-def _score_likelihoods() -> Float64:
-    """(scores, accounts, true levels)."""
-    meant = (LEVELS + _OFFSETS[:, None]).clip(LEVELS[0], LEVELS[-1])
-    distance = np.abs(LEVELS[:, None, None] - meant)
-    return BLUNDER_SHARE + (1 - SLIP_SHARE) * (distance == 0) + SLIP_SHARE / 2 * (distance == 1)
-
-
-_LIKELIHOODS = _score_likelihoods()
 
 
 class Drift:
@@ -67,11 +87,12 @@ class Drift:
             direction /= deviation
             weights += mean[:, None] * direction
             shrinkage += (variance - 1)[:, None, None] * direction[:, None] * direction[:, :, None]
-            belief = evidence * (belief + CHANGE_OF_ACCOUNT * (_PRIOR - belief))
+            belief = evidence * (belief + CHANGE_OF_HYPOTHESIS * (_PRIOR - belief))
             belief = belief / belief.sum()
-        account = belief.argmax()
-        self.offset_levels = int(_OFFSETS[account])
-        self._weights, self._variances = weights[account], variances[account]
+        best = ((_SAME_ACCOUNT @ belief) * (len(t) >= _MIN_SCORES)).argmax()
+        shares = belief * _SAME_ACCOUNT[best]
+        self.account: Account = _ACCOUNTS[best]
+        self._weights, self._variances = shares @ weights / shares.sum(), variances[best]
 
     def _likeness(self, t: Float64, depth: Float64) -> Float64:
         """(rows, scores, time constants)."""

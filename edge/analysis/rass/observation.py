@@ -2,12 +2,14 @@
 
 import zlib
 from collections import deque
+from functools import cache
 
 import numpy as np
 
 from edge.analysis.rass.spectrogram import (
     MEMORY_S,
     N_SLOTS,
+    N_WIDE_SEGMENTS,
     WIDE_EDGES_HZ,
     KalmanFilter,
     Spectra,
@@ -20,9 +22,13 @@ NOISE_RATIO = 0.02  # a lag of half a minute; the paper's 1e-4 is one of seven m
 N_BANDS, BINS_PER_BAND = 20, 4  # the pass band, at the tapers' resolution of 1 Hz
 N_BACKGROUND_EPOCHS = 16
 N_SETTLING_EPOCHS = 5
+# The background is each wide band's mean between these ranks of the last minute's seconds.
+# Artefacts only add power, so the loudest fifth is left out.
+BACKGROUND_RANKS = ((0.1, 0.5), (0.5, 0.8))
+N_WIDE_BANDS = len(WIDE_EDGES_HZ) - 1
 
 INDEX, SUPPRESSION = 0, 1
-BACKGROUND = slice(2, 1 + len(WIDE_EDGES_HZ))
+BACKGROUND = slice(2, 2 + len(BACKGROUND_RANKS) * N_WIDE_BANDS)
 SPECTRA = slice(BACKGROUND.stop, BACKGROUND.stop + N_SLOTS * N_BANDS)
 N_VALUES = SPECTRA.stop
 
@@ -32,11 +38,18 @@ _MAX_VALUE = 200.0
 _BAND_AVERAGER = np.repeat(np.eye(N_BANDS), BINS_PER_BAND, axis=0) / BINS_PER_BAND
 
 
+@cache
+def _rank_averager(n_values: int) -> Float64:
+    ranks = (np.arange(n_values) + 0.5) / n_values
+    within = np.array([(low <= ranks) & (ranks < high) for low, high in BACKGROUND_RANKS])
+    return np.asarray(within / within.sum(axis=1, keepdims=True))
+
+
 class Observer:
     def __init__(self) -> None:
         self._kalman = KalmanFilter(NOISE_RATIO, N_BANDS)
         self._times = deque[int](maxlen=N_BACKGROUND_EPOCHS)
-        self._wide_db = np.zeros((N_BACKGROUND_EPOCHS, len(WIDE_EDGES_HZ) - 1))
+        self._wide_db = np.zeros((N_WIDE_BANDS, N_BACKGROUND_EPOCHS * N_WIDE_SEGMENTS))
 
     @property
     def is_settled(self) -> bool:
@@ -48,16 +61,14 @@ class Observer:
         self._times.append(t)
         while self._times[0] < t - MEMORY_S:
             self._times.popleft()
-        self._wide_db[1:] = self._wide_db[:-1]
-        self._wide_db[0] = spectra.wide_db
-        # Artefacts only add power, so the quieter half of the minute is the brain's.
-        quieter_db = np.sort(self._wide_db[: len(self._times)], axis=0)
-        n_quieter = (len(self._times) + 1) // 2
+        self._wide_db[:, N_WIDE_SEGMENTS:] = self._wide_db[:, :-N_WIDE_SEGMENTS]
+        self._wide_db[:, :N_WIDE_SEGMENTS] = spectra.wide_db.T
+        ranked_db = np.sort(self._wide_db[:, : len(self._times) * N_WIDE_SEGMENTS])
         bands_db = spectra.paper_db[:, : len(_BAND_AVERAGER)] @ _BAND_AVERAGER
 
         values = np.empty(N_VALUES)
         values[INDEX], values[SUPPRESSION] = sedation["index"], sedation["suppression_ratio"]
-        values[BACKGROUND] = quieter_db[:n_quieter].sum(axis=0) / n_quieter
+        values[BACKGROUND] = (_rank_averager(ranked_db.shape[1]) @ ranked_db.T).ravel()
         values[SPECTRA] = self._kalman.update(t, bands_db, spectra.clean).ravel()
         return values.astype(_STORED).astype(float)
 

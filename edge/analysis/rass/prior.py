@@ -18,12 +18,12 @@ STAND_IN_LABELS = "bis-stand-in"
 
 # The background's weights change with the index, linearly between these values of it.
 KNOTS = np.array([35.0, 50.0, 70.0, 95.0])
-MAX_CORRECTION = 20.0
+MAX_CORRECTION = 15.0
 # The correction fades out between these distances from the population's backgrounds, in standard
 # deviations a band, and between these suppression ratios.
-FOREIGN_DISTANCES, SUPPRESSED_RATIOS = (2.0, 3.0), (0.1, 0.4)
+FOREIGN_DISTANCES, SUPPRESSED_RATIOS = (1.5, 2.5), (0.1, 0.4)
 EDGE_WIDTH = 3.0  # of the index, over which one level's feature gives way to the next
-SPECTRUM_SCALE_DB = 30.0
+SPECTRUM_SCALE_DB = 15.0
 N_BACKGROUND = BACKGROUND.stop - BACKGROUND.start
 N_FEATURES = len(LEVELS) + N_SLOTS * N_BANDS
 

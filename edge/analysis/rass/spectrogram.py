@@ -22,16 +22,21 @@ N_BINS, FIRST_BIN = 120, 2
 BINS_HZ = (FIRST_BIN + np.arange(N_BINS)) / EPOCH_S
 N_SLOTS, N_SIDES = 4, 2  # left, right, Fp1-Fp2, F7-F8
 # Unfiltered and wider than the paper's spectrum, since arousal shows first above 20 Hz.
-WIDE_EDGES_HZ = (0.5, 1.5, 3, 4.5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 33, 39, 46)
+WIDE_EDGES_HZ = (1, 4, 8, 12, 20, 30, 39, 47)
+N_WIDE_SEGMENTS = 2 * EPOCH_S - 1  # of 1 s, overlapping by half
 MIN_DENSITY = 1e-6  # uV^2/Hz, below any amplifier's noise
 MEMORY_S = 120  # EEG from before a longer break is forgotten
 _ABSENT = Derivation("", ())
 _UNKNOWN_VARIANCE = 1e12
+_SEGMENTS = np.arange(N_WIDE_SEGMENTS)[:, None] * (RATE_HZ // 2) + np.arange(RATE_HZ)
 
 
 @dataclass(frozen=True)
 class Spectra:
-    """`paper_db` is (slots, `BINS_HZ`), and means nothing in a slot that is not `clean`."""
+    """`paper_db` is (slots, `BINS_HZ`), and means nothing in a slot that is not `clean`.
+
+    `wide_db` is (segments, bands), from the sides alone.
+    """
 
     paper_db: Float64
     clean: Mask
@@ -55,8 +60,8 @@ class Spectrogram:
         self._paper = PowerSpectrum.multitaper(
             N_EPOCH // DECIMATION, RATE_HZ / DECIMATION, TIME_BANDWIDTH, N_TAPERS
         )
-        taper = signal.windows.hann(N_EPOCH // 2, sym=False)[None]
-        self._wide = PowerSpectrum(taper, RATE_HZ, N_EPOCH, N_EPOCH // 4)
+        taper = signal.windows.hann(RATE_HZ, sym=False)[None]
+        self._wide = PowerSpectrum(taper, RATE_HZ, RATE_HZ, RATE_HZ)
         band = np.digitize(self._wide.frequencies_hz, WIDE_EDGES_HZ)
         in_band = band[:, None] == np.arange(1, len(WIDE_EDGES_HZ))
         self._wide_averager = in_band / in_band.sum(axis=0)
@@ -90,8 +95,9 @@ class Spectrogram:
         slow_uv = self._filter.process(raw_uv)[:, DECIMATION - 1 :: DECIMATION]
         paper = self._paper.power(slow_uv)[:, FIRST_BIN : FIRST_BIN + N_BINS]
         sides_uv = raw_uv[:N_SIDES][self._clean[:N_SIDES]]
-        wide = self._wide.power((sides_uv - sides_uv[:, :1]).astype(np.float32))
-        wide_db = _decibels(wide.sum(axis=0) @ self._wide_averager / len(wide))
+        segments_uv = (sides_uv - sides_uv[:, :1]).astype(np.float32).take(_SEGMENTS, axis=1)
+        wide = self._wide.power(segments_uv.reshape(-1, RATE_HZ)) @ self._wide_averager
+        wide_db = _decibels(wide.reshape(len(sides_uv), N_WIDE_SEGMENTS, -1).sum(0) / len(sides_uv))
         return Spectra(_decibels(paper), self._clean, wide_db)
 
 

@@ -16,7 +16,7 @@ from edge.training import cohort
 from edge.training.rass.tracks import Track
 
 MIN_ROWS = 30
-ROWS_PER_TRACK, MAX_ROWS = 500, 20_000  # so that a long case counts no more than a short one
+ROWS_PER_TRACK, MAX_ROWS = 1000, 20_000  # so that a long case counts no more than a short one
 RIDGE_PENALTY = 1.0  # against the sum over independent recordings of their mean squared error
 CONSTANT_PENALTY_SHARE = 1e-3
 HUBER_POINTS, N_REWEIGHTINGS = 2.0, 3
@@ -24,20 +24,19 @@ BACKGROUND_JITTER_DB = 0.5
 MIN_SPREAD = 4.0
 # After a plain pass the covariance is too small to adapt. So the whole population counts for
 # only this many assessments.
-POPULATION_WEIGHT = 20
+POPULATION_WEIGHT = 100
 INITIAL_VARIANCE = 0.3
 
 
-def sample_rows(tracks: Sequence[Track]) -> list[tuple[Track, np.ndarray]]:
+def thinned(tracks: Sequence[Track]) -> list[Track]:
     """Of each track, labelled epochs that are spread evenly over it."""
     limit = min(ROWS_PER_TRACK, -(-MAX_ROWS // max(1, len(tracks))))
     samples = []
     for track in tracks:
         rows = np.flatnonzero(np.isfinite(track.depths(training=True)))
-        samples.append(
-            (track, rows[np.linspace(0, len(rows) - 1, min(limit, len(rows)), dtype=int)])
-        )
-    if (n_rows := sum(len(rows) for _, rows in samples)) < MIN_ROWS:
+        chosen = np.linspace(0, len(rows) - 1, min(limit, len(rows)), dtype=int)
+        samples.append(track.only(rows[chosen]))
+    if (n_rows := sum(len(track.t) for track in samples)) < MIN_ROWS:
         raise InputError(
             f"Training has {n_rows} clean epochs with a score, and needs {MIN_ROWS}. "
             "Add patients, or check the assessments' times."
@@ -61,9 +60,9 @@ def _fit_correction(inputs: Float64, index: Float64, errors: Float64, n_tracks: 
 
 
 def fit_prior(tracks: Sequence[Track], seed: int) -> Prior:
-    samples = sample_rows(tracks)
-    observations = np.vstack([track.observations[rows] for track, rows in samples])
-    depths = np.concatenate([track.depths(training=True)[rows] for track, rows in samples])
+    samples = thinned(tracks)
+    observations = np.vstack([track.observations for track in samples])
+    depths = np.concatenate([track.depths(training=True) for track in samples])
     index, backgrounds_db = observations[:, INDEX], observations[:, BACKGROUND]
     background_db = backgrounds_db.mean(axis=0)
     scatter = np.cov(backgrounds_db.T) + BACKGROUND_JITTER_DB**2 * np.eye(len(background_db))

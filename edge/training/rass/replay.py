@@ -47,12 +47,13 @@ def repeat_last(t: Float64, assessments: Sequence[Assessment], otherwise: Float6
 def with_slips(
     assessments: Sequence[Assessment], share: float, rng: np.random.Generator
 ) -> list[Assessment]:
-    """Moves each score by one level with the chance `share`; inwards at the ends of the scale."""
-    slipped = []
-    for each in assessments:
-        step = int(rng.choice([-1, 1])) * (rng.random() < share)
-        rass = each.rass + step if each.rass + step in LEVELS else each.rass - step
-        slipped.append(replace(each, rass=rass))
+    """Moves a `share` of the scores by one level; inwards at the ends of the scale."""
+    slipped = list(assessments)
+    n_slips = int(share * len(slipped) + rng.random())
+    for position in rng.permutation(len(slipped))[:n_slips]:
+        rass, step = slipped[position].rass, int(rng.choice([-1, 1]))
+        moved = rass + step if rass + step in LEVELS else rass - step
+        slipped[position] = replace(slipped[position], rass=moved)
     return slipped
 
 

@@ -1,8 +1,9 @@
 """What the bedside would have observed in each recording, kept for fitting and replaying."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +30,16 @@ class Track:
     """A recording's clean epochs near a score. `paper_db` is (epochs, slots, bins)."""
 
     patient: str
-    drugs: tuple[str, ...]
     scores: Assessments
     t: Float64
     observations: Float64
     settled: Mask
     paper_db: NDArray[np.float16]
+
+    def only(self, rows: NDArray[np.intp]) -> Self:
+        kept = (each[rows] for each in (self.t, self.observations, self.settled, self.paper_db))
+        t, observations, settled, paper_db = kept
+        return replace(self, t=t, observations=observations, settled=settled, paper_db=paper_db)
 
     def depths(self, *, training: bool) -> Float64:
         return cohort.depths_at(self.scores, self.t, training=training)
@@ -85,7 +90,6 @@ def observe_case(entry: CohortEntry, models: Path) -> Track:
     t, observations, settled, paper_db = zip(*rows, strict=True) if rows else [()] * 4
     return Track(
         entry.patient,
-        entry.drugs,
         scores,
         np.array(t, float),
         np.array(observations, float).reshape(-1, N_VALUES),
