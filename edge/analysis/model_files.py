@@ -86,7 +86,7 @@ def _find(name: str, folder: Path | None) -> tuple[Path, Any]:
 
 def label_sources(folder: Path | None) -> dict[str, str]:
     """What each RASS model learned from, such as `bis-stand-in`. Check the models first."""
-    return {name: str(_find(name, folder)[1].get("labels")) for name in ("rass", "ordinal") if (shipped_folder() / f"{name}.json").exists()}  # TEMP
+    return {name: str(_find(name, folder)[1].get("labels")) for name in ("rass", "ordinal")}
 
 
 def open_model(

@@ -1,21 +1,28 @@
 """Sends files through the pipeline, and their records to the outputs asked for."""
 
 import contextlib
+import tempfile
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from threading import Event
 
 from edge.analysis.assessment import Assessment
+from edge.analysis.model_files import label_sources
 from edge.analysis.pipeline import Pipeline
 from edge.analysis.records import Record
 from edge.cli.console import bar, console
+from edge.cli.signals import on_stop_signal
 from edge.cli.summary import Summary
 from edge.errors import InputError
 from edge.monitor.alarms.replay import with_alarms
 from edge.monitor.config import Config
 from edge.monitor.export.trends import TrendWriter
 from edge.monitor.jsonl import open_output, write_line
+from edge.monitor.store.case import Case
+from edge.monitor.store.imported import import_recording
 from edge.sources.assessments import read_assessments
 from edge.sources.files import open_cases
 from edge.sources.stream import Recording
@@ -25,6 +32,8 @@ from edge.sources.stream import Recording
 class Outputs:
     jsonl: Path | None = None
     csv: Path | None = None
+    report: Path | None = None
+    serve: bool = False
 
     def check(self, inputs: list[Path]) -> None:
         paths = [path for path in vars(self).values() if isinstance(path, Path)]
@@ -56,28 +65,48 @@ def _scores(recording: Recording, path: Path | None) -> tuple[list[Assessment], 
     return [Assessment(number, *pair) for number, pair in enumerate(pairs, 1)], notices
 
 
-def _records(
-    name: str, recording: Recording, scores: Path | None, config: Config
-) -> Iterator[Record]:
-    """Whatever is wrong with the file or its scores is raised here, before the first record."""
-    try:
-        pipeline = Pipeline(recording.channels, recording.rate_hz, config.settings)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
-    assessments, notices = _scores(recording, scores)
-    notices += ["This EEG is simulated."] * recording.simulated
+class FileAnalysis:
+    """Whatever is wrong with the file or its scores is raised before the first record."""
 
-    def run() -> Iterator[Record]:
-        for notice in (*recording.notices, *pipeline.notices, *notices):
-            console.print(f"{name}: {notice}")
-        with bar(name, recording.duration_s) as advance_to:
-            for record in with_alarms(pipeline.run(recording.blocks(), assessments), config.alarms):
+    def __init__(
+        self, name: str, recording: Recording, scores: Path | None, config: Config
+    ) -> None:
+        self.name, self.recording, self._config = name, recording, config
+        try:
+            pipeline = self._pipeline()
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+        self._assessments, notices = _scores(recording, scores)
+        self._notices = [*recording.notices, *pipeline.notices, *notices]
+        self._notices += ["This EEG is simulated."] * recording.simulated
+        self._models = pipeline.model_versions
+        self.has_failed = False
+
+    def _pipeline(self) -> Pipeline:
+        return Pipeline(self.recording.channels, self.recording.rate_hz, self._config.settings)
+
+    def records(self, sinks: list[Callable[[Record], None]]) -> Iterator[Record]:
+        for notice in self._notices:
+            console.print(f"{self.name}: {notice}")
+        records = self._pipeline().run(self.recording.blocks(), self._assessments)
+        with bar(self.name, self.recording.duration_s) as advance_to:
+            for record in with_alarms(records, self._config.alarms):
                 advance_to(record["t"])
                 if record["kind"] == "fault":
-                    console.print(f"{name}: {record['analysis']} failed: {record['message']}")
-                yield record | {"simulated": True} if recording.simulated else record
+                    self.has_failed = True
+                    console.print(f"{self.name}: {record['analysis']} failed: {record['message']}")
+                for sink in sinks:
+                    sink(record | {"simulated": True} if self.recording.simulated else record)
+                yield record
 
-    return run()
+    def store(self, records: Iterator[Record], folder: Path, with_samples: bool) -> Case:
+        labels = label_sources(self._config.models)
+        arguments = folder, Path(self.name).name, self._notices, self._models, with_samples
+        return import_recording(self.recording, records, *arguments, model_labels=labels)
+
+
+def _named(name: str, sink: Callable[[Record], None]) -> Callable[[Record], None]:
+    return lambda record: sink(record | {"file": name})
 
 
 def analyse_files(
@@ -87,31 +116,57 @@ def analyse_files(
     scores: Path | None,
     config: Config,
     outputs: Outputs,
-) -> None:
+) -> bool:
+    """Whether every analysis ran without a fault."""
     outputs.check([*files, *filter(None, [scores])])
-    cases = [
-        (str(paths[0]), recording) for paths, recording in open_cases(files, channel_list, rate_hz)
-    ]
-    if scores and len(cases) > 1:
+    recordings = open_cases(files, channel_list, rate_hz)
+    if scores and len(recordings) > 1:
         raise InputError("--assessments belong to one patient. Analyse each case on its own.")
-    for name, recording in cases[1:]:
-        _records(name, recording, scores, config)
+    analyses = [FileAnalysis(str(paths[0]), each, scores, config) for paths, each in recordings]
+    with contextlib.ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        report = outputs.report and stack.enter_context(open_output(outputs.report))
+        cases = _run(analyses, outputs, scratch)
+        if report:
+            from edge.display.report import render_report
+
+            report.write(render_report(cases, limits=config.alarms))
+            report.flush()
+        if outputs.serve:
+            _serve(cases, config)
+    return not any(analysis.has_failed for analysis in analyses)
+
+
+def _run(analyses: list[FileAnalysis], outputs: Outputs, scratch: Path) -> list[Case]:
+    cases, are_several = [], len(analyses) > 1
     with contextlib.ExitStack() as stack:
         sinks: list[Callable[[Record], None]] = []
         trends = None
-        for number, (name, recording) in enumerate(cases):
-            records = _records(name, recording, scores, config)
-            if number == 0 and outputs.jsonl:
-                sinks.append(partial(write_line, stack.enter_context(open_output(outputs.jsonl))))
-            if number == 0 and outputs.csv:
-                file = stack.enter_context(open_output(outputs.csv))
-                trends = TrendWriter(file, ["file"] * (len(cases) > 1))
-                sinks.append(trends.add)
-            summary = Summary(name, recording.duration_s)
-            for record in records:
-                for sink in sinks or [summary.add]:
-                    sink(record | {"file": name} if len(cases) > 1 else record)
+        if outputs.jsonl:
+            sinks.append(partial(write_line, stack.enter_context(open_output(outputs.jsonl))))
+        if outputs.csv:
+            trends = TrendWriter(
+                stack.enter_context(open_output(outputs.csv)), ["file"] * are_several
+            )
+            sinks.append(trends.add)
+        for analysis in analyses:
+            summary = Summary(analysis.name, analysis.recording.duration_s)
+            own = [_named(analysis.name, sink) if are_several else sink for sink in sinks]
+            records = analysis.records(own if outputs != Outputs() else [summary.add])
+            if outputs.report or outputs.serve:
+                cases.append(analysis.store(records, scratch, with_samples=outputs.serve))
+            deque(records, maxlen=0)
             if trends:
                 trends.finish()
-            if not sinks:
+            if outputs == Outputs():
                 print(summary.text())
+    return cases
+
+
+def _serve(cases: list[Case], config: Config) -> None:
+    from edge.display.review import ReviewServer
+
+    stopping = Event()
+    with on_stop_signal(stopping.set), contextlib.closing(ReviewServer(cases, config)) as server:
+        console.print(f"The review is at {server.url} until you press Ctrl-C.")
+        stopping.wait()

@@ -4,8 +4,10 @@ import contextlib
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from threading import Event
+from typing import TYPE_CHECKING
 
 from edge.channels import check_rate
 from edge.cli.console import console
@@ -17,6 +19,9 @@ from edge.monitor.jsonl import LineWriter, open_output
 from edge.monitor.supervisor import Monitor
 from edge.sources.amplifiers import find_device
 from edge.sources.link import SerialLink
+
+if TYPE_CHECKING:
+    from edge.monitor.ward import WardPublisher
 
 REPORT_S = 0.25
 
@@ -39,6 +44,14 @@ def _monitor(config: Config, stack: contextlib.ExitStack) -> Monitor:
     if config.channels is None:
         monitor.notices.append(f"The inputs are taken to be {device.default_channels}.")
     return monitor
+
+
+def _publisher(monitor: Monitor, config: Config) -> "WardPublisher":
+    if find_spec("paho") is None:
+        raise InputError("[ward] needs paho-mqtt. Install it with: pip install '.[ward]'")
+    from edge.monitor.ward import WardPublisher
+
+    return WardPublisher(monitor, config.ward, config.bed)
 
 
 def _report(monitor: Monitor, said: set[str]) -> set[str]:
@@ -67,6 +80,8 @@ def watch_over(config: Config, on_tick: Callable[[Monitor], None] | None = None)
                 writer = LineWriter(file, lambda fault: monitor.report_output("jsonl", fault))
                 outputs.callback(writer.close)
                 monitor.board.record_listeners.append(writer.add)
+            if config.ward.host:
+                running.callback(_publisher(monitor, config).close)
             server = DisplayServer(monitor, config)
             running.callback(server.close)
             monitor.start()

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from edge import __version__
-from edge.cli import live, offline
+from edge.cli import live, offline, workbench
+from edge.cli.bench import bench
 from edge.cli.box import box
 from edge.cli.console import console
 from edge.cli.doctor import doctor
@@ -25,7 +26,8 @@ app = typer.Typer(
 )
 for command in (
     *(live.demo, live.run, offline.analyze, live.emulate, offline.export, offline.cases),
-    *(live.impedance, doctor, box),
+    *(live.impedance, workbench.train, workbench.evaluate, workbench.explain, doctor, box),
+    bench,
 ):
     app.command()(command)
 

@@ -1,9 +1,10 @@
 """The commands that read files and stored cases."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from edge.cli import options
 from edge.cli.console import console
@@ -20,29 +21,48 @@ def analyze(
     ] = None,
     jsonl: options.Jsonl = None,
     csv: Annotated[Path | None, Option(metavar="PATH", help="Write the trends as CSV.")] = None,
+    report: Annotated[Path | None, Option(metavar="PATH", help="Write an HTML report.")] = None,
+    serve: Annotated[bool, Option("--serve", help="Review it in the monitor's page.")] = False,
+    listen: options.Listen = None,
     config: options.ConfigFile = None,
 ) -> None:
     """Run recordings through the same analysis as the bedside."""
     from edge.cli.analysis import Outputs, analyse_files
     from edge.monitor.config import read_config
 
-    analyse_files(files, channels, rate, assessments, read_config(config), Outputs(jsonl, csv))
+    chosen = read_config(config)
+    chosen = replace(chosen, listen=listen or chosen.listen)
+    outputs = Outputs(jsonl, csv, report, serve)
+    if not analyse_files(files, channels, rate, assessments, chosen, outputs):
+        raise Exit(1)
 
 
 def export(
     data_dir: Annotated[Path, Option(metavar="DIR", help="Where the cases are kept.")],
-    to: Annotated[Path, Option(metavar="PATH", help="A .bdf or .edf, or a .csv of the trends.")],
+    to: Annotated[
+        Path,
+        Option(
+            metavar="PATH",
+            help="EEG as .bdf or .edf, trends as .csv or FHIR .json, or an .html report.",
+        ),
+    ],
     case: Annotated[
         str | None, Option(metavar="ID", help="A case's id or number.", show_default="the latest")
     ] = None,
 ) -> None:
     """Write a recorded case to a file. The monitor may go on running."""
-    from edge.monitor.export import export_case
+    from edge.display.report import render_report
+    from edge.monitor.export import WRITERS, export_case
+    from edge.monitor.store.case import Case
     from edge.monitor.store.folder import DataFolder
+
+    def write_report(case: Case, path: Path) -> list[str]:
+        path.write_text(render_report([case]))
+        return []
 
     chosen = DataFolder(data_dir).find(case)
     with console.status(f"Writing case {chosen.id}"):
-        notices = export_case(chosen, to)
+        notices = export_case(chosen, to, {**WRITERS, ".html": write_report})
     for message in (*notices, f"Case {chosen.id} is in {to}."):
         console.print(message)
 

@@ -31,6 +31,29 @@ class DisplayConfig:
 
 
 @dataclass(frozen=True)
+class WardConfig:
+    """An MQTT broker. Without `host`, nothing is published."""
+
+    host: str | None = None
+    port: int | None = None
+    topic: str = "eeg-edge"
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+    tls: bool = False
+    ca_certificate: Path | None = None
+    client_certificate: Path | None = None
+    client_key: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.port is not None and not 0 < self.port < 2**16:
+            raise InputError("port in [ward] must be from 1 to 65535.")
+        if not self.tls and (self.ca_certificate or self.client_certificate or self.client_key):
+            raise InputError("a certificate in [ward] has no effect without tls = true. Add it.")
+        if self.password and not self.username:
+            raise InputError("a password in [ward] needs a username. Add it.")
+
+
+@dataclass(frozen=True)
 class Config:
     """A field that is a dataclass is a section. Paths count from the file's folder."""
 
@@ -48,6 +71,7 @@ class Config:
     analysis: AnalysisConfig = field(default_factory=AnalysisConfig)
     alarms: AlarmLimits = field(default_factory=AlarmLimits)
     display: DisplayConfig = field(default_factory=DisplayConfig)
+    ward: WardConfig = field(default_factory=WardConfig)
 
     def __post_init__(self) -> None:
         if self.format != FORMAT:

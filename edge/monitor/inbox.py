@@ -68,5 +68,9 @@ class Inbox:
             self._changed.notify_all()
 
     @property
+    def is_empty(self) -> bool:
+        return not self._items
+
+    @property
     def is_finished(self) -> bool:
-        return self._is_closed and not self._items
+        return self._is_closed and self.is_empty

@@ -64,7 +64,7 @@ class Monitor:
         self._held: list[tuple[list[Block], float]] | None = None
         self._delivering = RLock()
         self._threads = [
-            Thread(target=link.run, args=(self._deliver,), name="link", daemon=True),
+            Thread(target=link.run, args=(self.deliver,), name="link", daemon=True),
             Thread(target=self._watch, name="watch", daemon=True),
         ]
         self.folder.lock()
@@ -130,7 +130,8 @@ class Monitor:
         self.link.release()
         self.folder.unlock()
 
-    def _deliver(self, blocks: list[Block], taken_s: float) -> None:
+    def deliver(self, blocks: list[Block], taken_s: float) -> None:
+        """The link calls this. The last sample was taken at `taken_s` on the monotonic clock."""
         with self._delivering:
             self._heard_s = time.monotonic()
             if self._held is not None:
@@ -303,4 +304,4 @@ class Monitor:
             with self._delivering:
                 held, self._held = self._held or [], None
                 for delivery in held:
-                    self._deliver(*delivery)
+                    self.deliver(*delivery)

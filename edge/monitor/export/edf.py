@@ -136,7 +136,7 @@ def _without_offsets(blocks: Iterator[Block], rate_hz: float, rail_uv: float) ->
                 if is_railed[part[0]]:
                     states.pop(row, None)
                     continue
-                state = states.get(row, -b[:1] * samples_uv[part[0]])
+                state = states.get(row, -b[:1] * samples_uv[part].mean())
                 filtered[row, part], states[row] = signal.lfilter(b, a, samples_uv[part], zi=state)
         yield filtered
 

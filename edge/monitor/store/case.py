@@ -81,6 +81,11 @@ class Case:
         )
         return (json.loads(body) for (body,) in self._rows(query, start_s, end_s, every_s))
 
+    def after(self, number: int, limit: int) -> list[tuple[int, Record]]:
+        """Records of every kind with their numbers, which count up in the order of arrival."""
+        query = "SELECT number, body FROM records WHERE number > ? ORDER BY number LIMIT ?"
+        return [(each, json.loads(body)) for each, body in self._rows(query, number, limit)]
+
     def last_t(self, kind: str) -> float:
         return self._rows("SELECT max(t) FROM records WHERE kind = ?", kind)[0][0] or 0.0
 

@@ -10,7 +10,10 @@ from edge.errors import InputError
 FORMAT = 1
 _SCHEMA = f"""
 CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE records (kind TEXT NOT NULL, t REAL NOT NULL, urgency INTEGER, body TEXT NOT NULL);
+CREATE TABLE records (
+    number INTEGER PRIMARY KEY, kind TEXT NOT NULL, t REAL NOT NULL, urgency INTEGER,
+    body TEXT NOT NULL
+);
 CREATE INDEX records_by_time ON records (kind, t, urgency);
 CREATE TABLE assessments (
     id INTEGER PRIMARY KEY, t REAL NOT NULL, rass INTEGER NOT NULL,

@@ -6,7 +6,7 @@ import math
 import sqlite3
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from itertools import groupby
+from itertools import groupby, starmap
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -25,9 +25,16 @@ class StorageError(Exception):
     """The disk did not take a write."""
 
 
-def _row(record: Record) -> tuple[str, float, int | None, str]:
+_INSERT = "INSERT INTO records (number, kind, t, urgency, body) VALUES (?, ?, ?, ?, ?)"
+
+
+def _row(number: int, record: Record) -> tuple[int, str, float, int | None, str]:
     rank = urgency(record) if record["kind"] == "pattern" else None
-    return record["kind"], record["t"], rank, json.dumps(record, separators=(",", ":"))
+    return number, record["kind"], record["t"], rank, json.dumps(record, separators=(",", ":"))
+
+
+def _is_event(record: Record) -> bool:
+    return record["kind"] not in PERIODIC_KINDS
 
 
 class Journal(Case):
@@ -37,30 +44,40 @@ class Journal(Case):
         super().__init__(folder)
         self._connection = database.open_for_writing(self.database_path)
         self._writing, self._listing = Lock(), Lock()
-        self._pending: list[Record] = []
+        self._pending: dict[int, Record] = {}
+        self._being_written = math.inf
         self._pending_facts: dict[str, Any] = {}
         self._pending_lessons: dict[int, bytes] = {}
         self._pending_clock: list[tuple[float, float]] = []
         self.has_urgent = False
+        self.resume_numbering()
+
+    def resume_numbering(self) -> None:
+        """The numbers of records that were lost with the power are used again."""
+        self.n_found = self._n_numbered = self._rows("SELECT max(number) FROM records")[0][0] or 0
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         try:
-            with self._writing, self._connection:
-                yield self._connection
+            with self._writing:
+                try:
+                    with self._connection:
+                        yield self._connection
+                finally:
+                    self._being_written = math.inf
         except sqlite3.Error as error:
             raise StorageError(str(error)) from error
 
     def add(self, records: list[Record], lessons: Mapping[int, bytes] | None = None) -> None:
         """Keeps them for the next `flush`, and never waits for the disk."""
         with self._listing:
-            self._pending += records
+            self._pending |= enumerate(records, self._n_numbered + 1)
+            self._n_numbered += len(records)
             self._pending_lessons |= lessons or {}
-            has_event = any(record["kind"] not in PERIODIC_KINDS for record in records)
-            self.has_urgent |= has_event or bool(lessons) or self.is_crowded
+            self.has_urgent |= any(map(_is_event, records)) or bool(lessons) or self.is_crowded
             if len(self._pending) > MAX_PENDING:  # the disk is failing; the events matter most
-                self._pending.sort(key=lambda record: record["kind"] not in PERIODIC_KINDS)
-                del self._pending[: len(self._pending) - MAX_PENDING // 2]
+                by_worth = sorted(self._pending.items(), key=lambda item: _is_event(item[1]))
+                self._pending = dict(sorted(by_worth[-MAX_PENDING // 2 :]))
 
     @property
     def is_crowded(self) -> bool:
@@ -78,10 +95,10 @@ class Journal(Case):
     def flush(self, periodic: bool = True) -> None:
         with self.transaction() as connection:
             with self._listing:
-                records = [r for r in self._pending if periodic or r["kind"] not in PERIODIC_KINDS]
+                records = {n: r for n, r in self._pending.items() if periodic or _is_event(r)}
                 facts, lessons = dict(self._pending_facts), dict(self._pending_lessons)
                 clock, self.has_urgent = list(self._pending_clock), False
-            connection.executemany("INSERT INTO records VALUES (?, ?, ?, ?)", map(_row, records))
+            connection.executemany(_INSERT, starmap(_row, records.items()))
             connection.executemany("REPLACE INTO clock VALUES (?, ?)", clock)
             connection.executemany(
                 "REPLACE INTO facts VALUES (?, ?)", [(k, json.dumps(v)) for k, v in facts.items()]
@@ -91,19 +108,30 @@ class Journal(Case):
             )
             connection.commit()
             with self._listing:
-                written = set(map(id, records))
-                self._pending = [record for record in self._pending if id(record) not in written]
+                self._pending = {n: r for n, r in self._pending.items() if n not in records}
                 self._pending_clock = [pair for pair in self._pending_clock if pair not in clock]
                 self._pending_facts = dict(
                     item for item in self._pending_facts.items() if item not in facts.items()
                 )
                 self._pending_lessons = dict(self._pending_lessons.items() - lessons.items())
 
+    def _waiting(self, kind: str, start_s: float, end_s: float) -> list[Record]:
+        with self._listing:
+            records = list(self._pending.values())
+        return [each for each in records if each["kind"] == kind and start_s <= each["t"] <= end_s]
+
+    def after(self, number: int, limit: int) -> list[tuple[int, Record]]:
+        with self._listing:
+            last = min(self._n_numbered, self._being_written - 1)
+            found = {n: record for n, record in self._pending.items() if n > number}
+        if len(found) < last - number:
+            found |= super().after(number, limit)
+        return sorted(item for item in found.items() if item[0] <= last)[:limit]
+
     def records(
         self, kind: str, start_s: float = 0.0, end_s: float = math.inf, every_s: float = 0.0
     ) -> Iterator[Record]:
-        with self._listing:
-            pending = [r for r in self._pending if r["kind"] == kind and start_s <= r["t"] <= end_s]
+        pending = self._waiting(kind, start_s, end_s)
         last_t = -math.inf
         for record in super().records(kind, start_s, end_s, every_s):
             last_t = record["t"]
@@ -116,10 +144,8 @@ class Journal(Case):
                 yield record
 
     def worst_patterns(self, start_s: float, end_s: float, every_s: float) -> Iterator[Record]:
-        with self._listing:
-            pending = [r for r in self._pending if r["kind"] == "pattern"]
-        records = [*super().worst_patterns(start_s, end_s, every_s)]
-        records += [record for record in pending if start_s <= record["t"] <= end_s]
+        records = self._waiting("pattern", start_s, end_s)
+        records += super().worst_patterns(start_s, end_s, every_s)
         records.sort(key=lambda record: record["t"])
         for _, span in groupby(records, lambda record: record["t"] // every_s):
             yield max(span, key=urgency)
@@ -157,7 +183,12 @@ class Journal(Case):
 
     def write_now(self, record: Record) -> None:
         with self.transaction() as connection:
-            connection.execute("INSERT INTO records VALUES (?, ?, ?, ?)", _row(record))
+            self._insert(connection, record)
+
+    def _insert(self, connection: sqlite3.Connection, record: Record) -> None:
+        with self._listing:
+            self._being_written = self._n_numbered = number = self._n_numbered + 1
+        connection.execute(_INSERT, _row(number, record))
 
     @staticmethod
     def _standing(connection: sqlite3.Connection, assessment_id: int) -> Assessment:
@@ -168,13 +199,12 @@ class Journal(Case):
             raise InputError("This case has no such assessment. It may have been withdrawn.")
         return Assessment(*row)
 
-    @staticmethod
     def _log(
-        connection: sqlite3.Connection, assessment: Assessment, action: str, entered_t: float
+        self, connection: sqlite3.Connection, assessment: Assessment, action: str, entered_t: float
     ) -> Record:
         record = {"kind": "assessment", **asdict(assessment), "action": action}
         record["entered_t"] = entered_t
-        connection.execute("INSERT INTO records VALUES (?, ?, ?, ?)", _row(record))
+        self._insert(connection, record)
         return record
 
     def close(self) -> None:

@@ -14,7 +14,9 @@ _IS_AFTER = (
     f"CASE WHEN kind IN ({_BEHIND}) THEN t > ?1 "
     "WHEN kind = 'gap' THEN json_extract(body, '$.start_s') >= ?1 ELSE t >= ?1 END"
 )
-_SHIFTED = ", ".join(f"'$.{name}', json_extract(body, '$.{name}') - ?1" for name in _TIME_FIELDS)
+_SHIFTED = ", ".join(
+    f"'$.{name}', round(json_extract(body, '$.{name}') - ?1, 3)" for name in _TIME_FIELDS
+)
 
 
 def finish_split(new: Journal) -> None:
@@ -34,9 +36,9 @@ def finish_split(new: Journal) -> None:
         with new.transaction() as connection:
             connection.execute("ATTACH ? AS old", (str(old.database_path),))
             for query in (
-                f"INSERT INTO records SELECT kind, t - ?1, urgency, json_replace(body, {_SHIFTED}) "
+                f"INSERT INTO records SELECT NULL, kind, round(t - ?1, 3), urgency, json_replace(body, {_SHIFTED}) "
                 f"FROM old.records WHERE {_IS_AFTER} ORDER BY rowid",
-                "INSERT INTO assessments SELECT id, t - ?1, rass, withdrawn, lesson "
+                "INSERT INTO assessments SELECT id, round(t - ?1, 3), rass, withdrawn, lesson "
                 "FROM old.assessments WHERE t >= ?1",
                 "INSERT INTO clock SELECT t - ?1, unix_s FROM old.clock WHERE t >= ?1",
             ):
@@ -52,5 +54,6 @@ def finish_split(new: Journal) -> None:
         connection.execute(f"DELETE FROM records WHERE {_IS_AFTER}", (at_s,))
         connection.execute("DELETE FROM assessments WHERE t >= ?", (at_s,))
         connection.execute("DELETE FROM clock WHERE t >= ?", (at_s,))
+    new.resume_numbering()
     new.note_facts(split_from=None)
     new.flush()

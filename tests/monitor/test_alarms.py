@@ -1,0 +1,121 @@
+import pytest
+
+from edge.errors import InputError
+from edge.monitor.alarms.engine import AlarmEngine, Condition
+from edge.monitor.alarms.limits import AlarmLimits
+from edge.monitor.alarms.replay import with_alarms
+from edge.monitor.alarms.technical import Health, technical_conditions
+
+HIGH, MEDIUM, LOW = (Condition(name, name, "") for name in ("high", "medium", "low"))
+CLASSES = {".": "normal", "S": "seizure", "G": "gpd", "L": "lpd", "B": "burst_suppression"}
+CLASSES |= {"I": "isoelectric", "x": "artifact"}
+
+
+def states(records):
+    return [(record["name"], record["state"]) for record in records]
+
+
+def alarms(records, **limits):
+    found = with_alarms(records, AlarmLimits(**limits))
+    return [(r["t"], r["name"], r["state"]) for r in found if r["kind"] == "alarm"]
+
+
+def patterns(letters):
+    for number, letter in enumerate(letters, 1):
+        electrodes = {"Fp1": "railed" if letter == "x" else "ok", "Fp2": "ok"}
+        fields = {"overall": CLASSES[letter], "side": "left", "electrodes": electrodes}
+        yield {"kind": "pattern", "t": 10 * number, **fields}
+
+
+def indices(values, rass=None):
+    for number, index in enumerate(values, 1):
+        fields = {"index": index, "rass": rass, "suppression_ratio": 0, "quality": "mains"}
+        yield {"kind": "sedation", "t": 4 * number, **fields}
+
+
+def test_only_a_high_alarm_latches_until_it_is_acknowledged():
+    engine = AlarmEngine()
+    engine.update(1, [LOW, HIGH, MEDIUM], "a")
+    assert [alarm["name"] for alarm in engine.showing()] == ["high", "medium", "low"]
+    assert engine.update(2, [], "another source") == []
+    ended = dict(states(engine.update(3, [], "a")))
+    assert ended == {"low": "cleared", "medium": "cleared", "high": "latched"}
+    assert states(engine.acknowledge(4)) == [("high", "acknowledged"), ("high", "cleared")]
+    assert engine.showing() == []
+
+
+def test_an_acknowledged_alarm_shows_while_it_holds_and_sounds_again_if_it_returns():
+    engine = AlarmEngine()
+    engine.update(1, [HIGH], "a")
+    engine.acknowledge(2, "high")
+    assert engine.update(3, [HIGH], "a") == []
+    assert engine.showing()[0]["acknowledged"]
+    assert states(engine.update(4, [], "a")) == [("high", "cleared")]
+    engine.update(5, [HIGH], "a")
+    assert not engine.showing()[0]["acknowledged"]
+
+
+def test_the_audio_pause_counts_down_from_120_s_and_a_new_alarm_ends_it():
+    engine = AlarmEngine()
+    assert states(engine.pause_audio(1, now_s=1000)) == [("audio", "paused")]
+    engine.update(2, [LOW], "a")
+    assert [engine.audio_paused_s(now_s) for now_s in (1000, 1100, 1121)] == [120, 20, 0]
+    engine.update(3, [LOW, MEDIUM], "a")
+    assert engine.audio_paused_s(1001) == 0
+
+
+@pytest.mark.parametrize(
+    ("letters", "expected"),
+    [
+        ("..SS.....", []),
+        ("S.S...S", [(70, "seizure", "raised")]),
+        ("SSS" + "." * 12, [(30, "seizure", "raised"), (150, "seizure", "latched")]),
+        ("G.G.G.G.G..." * 2, []),
+        ("GLGL.GL.....G.....G", [(70, "discharges", "raised")]),
+        ("BBBBBB", [(60, "burst_suppression", "raised")]),
+        (".IIIII.IIIII", []),
+        (".IIIIII", [(70, "isoelectric", "raised")]),
+        (".x.xx..", [(50, "electrode_off", "raised"), (70, "electrode_off", "cleared")]),
+    ],
+)
+def test_patterns_raise_alarms_after_their_delay_and_do_not_chatter(letters, expected):
+    assert alarms(patterns(letters)) == expected
+
+
+def test_a_limit_of_zero_switches_an_alarm_off():
+    assert alarms(patterns("SSSSIIIIIIIII"), seizure_s=0, suppression_s=0) == []
+
+
+def test_the_target_has_a_delay_and_a_margin():
+    values = [50] + [61] * 29 + [50] + [61] * 30 + [59, 61] * 20 + [56] * 8
+    found = alarms(indices(values), index_low=40, index_high=60)
+    assert found == [(244, "too_light", "raised"), (436, "too_light", "cleared")]
+    assert alarms(indices(values)) == []
+
+
+def test_rass_has_a_target_too():
+    assert alarms(indices([50] * 31, rass=-4), rass_low=-2) == [(124, "too_deep", "raised")]
+
+
+def test_a_lost_index_is_a_technical_alarm_and_not_a_depth():
+    assert alarms(indices([50] + [None] * 40), index_low=40) == [(64, "unreadable", "raised")]
+
+
+def test_asymmetry_must_last():
+    grades = ["symmetric"] + ["asymmetric"] * 12 + ["slightly asymmetric"] * 20
+    records = ({"kind": "interpretation", "t": 10 * n, "symmetry": s} for n, s in enumerate(grades))
+    assert alarms(records) == [(120, "asymmetry", "raised")]
+
+
+def test_an_assessment_falls_due():
+    health = Health(0, True, "", 100, None, {}, {}, False)
+    assert technical_conditions(health, 4 * 3600 - 1, AlarmLimits()) == []
+    assert technical_conditions(health, 4 * 3600, AlarmLimits())[0].name == "assessment_due"
+
+
+@pytest.mark.parametrize(
+    "values", [{"x": 1}, {"seizure_s": None}, {"rass_low": 1}, {"index_low": True}]
+)
+def test_a_bad_limit_is_refused(values):
+    with pytest.raises(InputError):
+        AlarmLimits().changed(values)
