@@ -1,12 +1,14 @@
 """Writes the four classifiers as ONNX, for use outside the monitor."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from onnx import TensorProto, helper, numpy_helper
+from onnx import ModelProto, TensorProto, helper, numpy_helper
 from skl2onnx import to_onnx
 from skl2onnx.common.data_types import FloatTensorType
 from sklearn.pipeline import Pipeline
+from sklearn.svm import SVC
 
 from edge.analysis.model_files import write_model
 from edge.analysis.sedation.features import FEATURE_NAMES
@@ -17,17 +19,49 @@ from edge.training.sedation.forest import OPSETS
 from edge.training.study import Study
 
 MODEL_NAME, FORMAT = "classifiers", 1
+_ML, _SHAPE = "ai.onnx.ml", [None, len(FEATURE_NAMES)]
+
+
+def _svm_graph(model: Pipeline) -> ModelProto:
+    """skl2onnx reads attributes of `SVC` that scikit-learn is removing."""
+    scaler, svm = model[0], model[-1]
+    offset, scale = scaler.mean_.tolist(), (1 / scaler.scale_).tolist()
+    margin: dict[str, Any] = {
+        "kernel_type": "RBF",
+        "kernel_params": [float(svm.gamma), 0.0, 0.0],
+        "n_supports": len(svm.support_),
+        "support_vectors": svm.support_vectors_.ravel().tolist(),
+        "coefficients": svm.dual_coef_.ravel().tolist(),
+        "rho": svm.intercept_.tolist(),
+    }
+    graph = helper.make_graph(
+        [
+            helper.make_node("Scaler", ["features"], ["z"], domain=_ML, offset=offset, scale=scale),
+            helper.make_node("SVMRegressor", ["z"], ["margin"], domain=_ML, **margin),
+        ],
+        "classifier",
+        [helper.make_tensor_value_info("features", TensorProto.FLOAT, _SHAPE)],
+        [helper.make_tensor_value_info("margin", TensorProto.FLOAT, [None, 1])],
+    )
+    opsets = [helper.make_opsetid(domain, version) for domain, version in OPSETS.items()]
+    return helper.make_model(graph, opset_imports=opsets, ir_version=8)
 
 
 def graph_of(model: Pipeline) -> bytes:
     """From `features` (rows, 44) to `score` (rows), which is what `models.scores` gives."""
-    inputs = [("features", FloatTensorType([None, len(FEATURE_NAMES)]))]
-    options = {id(model[-1]): {"zipmap": False}}
-    exported = to_onnx(model, None, "classifier", inputs, OPSETS, options)
+    if isinstance(model[-1], SVC):
+        exported = _svm_graph(model)
+    else:
+        inputs, options = (
+            [("features", FloatTensorType(_SHAPE))],
+            {id(model[-1]): {"zipmap": False}},
+        )
+        exported = to_onnx(model, None, "classifier", inputs, OPSETS, options)
     graph = exported.graph
-    by_class = graph.output[1].name
-    graph.initializer.append(numpy_helper.from_array(np.array(1), "sedated_column"))
-    graph.node.append(helper.make_node("Gather", [by_class, "sedated_column"], ["score"], axis=1))
+    graph.initializer.append(numpy_helper.from_array(np.array(-1), "last"))
+    graph.node.append(
+        helper.make_node("Gather", [graph.output[-1].name, "last"], ["score"], axis=1)
+    )
     del graph.output[:]
     graph.output.append(helper.make_tensor_value_info("score", TensorProto.FLOAT, [None]))
     return bytes(exported.SerializeToString())
