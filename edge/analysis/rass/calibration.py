@@ -42,12 +42,15 @@ class Calibration:
         self.last_lesson_t = float(t[-1]) if len(t) else None
         self._prior = prior
         self._drift = Drift(t, depth, levels, float(prior.spread))
-        self._classifiers = Classifiers(prior.means, prior.covariance)
-        shown = (LEVELS + self._drift.account.offset_levels).clip(LEVELS[0], LEVELS[-1])
+        self._account = account = self._drift.account
+        self._classifiers = Classifiers(prior.means, account.covariance_scale * prior.covariance)
+        shown = (LEVELS + account.offset_levels).clip(LEVELS[0], LEVELS[-1])
         # Two levels that the offset shows as one cannot be told apart by that score.
         signs = one_vs_rest(levels)[:, shown - LEVELS[0]]
         signs[(signs > 0) & ((signs > 0).sum(axis=1, keepdims=True) > 1)] = 0
-        self._classifiers.learn(self.features(t, observations, depth), signs, rule)
+        # The passing drift has already seen each score, and would leave nothing to learn from it.
+        lasting = depth + self._drift.lasting_shift(depth)
+        self._classifiers.learn(prior.features(observations, lasting), signs, rule)
 
     def features(self, t: Float64, observations: Float64, depth: Float64) -> Float64:
         """`depth` is the prior's for these observations."""
@@ -55,10 +58,10 @@ class Calibration:
 
     def levels(self, features: Float64, observations: Float64) -> Levels:
         scores = features @ self._classifiers.means.T
-        return strongest(scores, observations, self._drift.account.offset_levels)
+        return strongest(scores, observations, self._account.offset_levels)
 
     def confidence(self, t: float, features: Float64) -> float:
-        """From 0 to 1, for one row of features. It falls with x'Sx and with the last score's age."""
+        """From 0 to 1, for one row of features. It falls with x'Sx and the last score's age."""
         variance = self._classifiers.variances(features).sum() / len(LEVELS)
         familiarity = 1 / (1 + max(variance, 0) / (4 * self._prior.typical_variance))
         age_s = np.inf if self.last_lesson_t is None else t - self.last_lesson_t

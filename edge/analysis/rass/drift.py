@@ -17,25 +17,27 @@ class Account(NamedTuple):
     """Every score is `offset_levels` lighter than the depth plus a drift would give.
 
     The drift has a lasting and a passing part, whose standard deviations are in spreads. The
-    account is not believed on fewer than `min_scores`, which may well be slips.
+    account is not believed on fewer than `min_scores`, which may well be slips. AROW's
+    covariance is multiplied by `covariance_scale`, which lets the spectra overrule the depth.
     """
 
     offset_levels: int
     drift_spreads: tuple[float, float]
     min_scores: int
+    covariance_scale: float = 1.0
 
 
 _USUAL_DRIFT = (0.25, 1.15)
 USUAL = Account(0, _USUAL_DRIFT, 0)
 LIGHTER, DEEPER = Account(+1, _USUAL_DRIFT, 3), Account(-1, _USUAL_DRIFT, 3)
-UNLIKE_THE_POPULATION = Account(0, (6.0, 2.0), 2)
+UNLIKE_THE_POPULATION = Account(0, (6.0, 2.0), 2, covariance_scale=100.0)
 # An account, the share of scores that slip by one level, and the prior probability of both.
 HYPOTHESES = (
-    (USUAL, 0.02, 0.32),
-    (USUAL, 0.40, 0.55),
+    (USUAL, 0.02, 0.33),
+    (USUAL, 0.40, 0.555),
     (LIGHTER, 0.02, 0.10),
-    (DEEPER, 0.02, 0.02),
-    (UNLIKE_THE_POPULATION, 0.20, 0.01),
+    (DEEPER, 0.02, 0.01),
+    (UNLIKE_THE_POPULATION, 0.20, 0.005),
 )
 BLUNDER_SHARE = 0.004  # of scores, for each level: those that say nothing
 CHANGE_OF_HYPOTHESIS = 0.02  # the chance, at each assessment, that it is drawn anew
@@ -57,6 +59,7 @@ _VARIANCES = np.array([account.drift_spreads for account in _ACCOUNTS]) ** 2
 _MIN_SCORES = np.array([account.min_scores for account in _ACCOUNTS])
 _SAME_ACCOUNT = np.array([[one == other for other in _ACCOUNTS] for one in _ACCOUNTS])
 _LIKELIHOODS = np.stack([_score_likelihood(a.offset_levels, slip) for a, slip, _ in HYPOTHESES], 1)
+_LONG_AFTER_S = 1e12
 _NODES = np.linspace(-4, 4, 129)
 _NODE_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 
@@ -103,3 +106,6 @@ class Drift:
     def shift(self, t: Float64, depth: Float64) -> Float64:
         """What to add to the population's `depth` at each `t`."""
         return np.asarray(self._likeness(t, depth) @ self._variances @ self._weights)
+
+    def lasting_shift(self, depth: Float64) -> Float64:
+        return self.shift(np.full(len(depth), _LONG_AFTER_S), depth)

@@ -99,6 +99,6 @@ def observe_case(entry: CohortEntry, models: Path) -> Track:
 
 
 def gather_tracks(study: Study, folds: Mapping[str, Path]) -> list[Track]:
-    """Each patient's index comes from the fold without them, and so errs as a new patient's does."""
+    """Each patient's index comes from the fold without them, so it errs as a new patient's does."""
     cases = [(entry, folds[entry.patient]) for entry in cohort.labelled_cases(study.data)]
     return study.map(observe_case, cases, "Observing the cases")
