@@ -23,6 +23,11 @@ make_sysroot() {
     rm -rf "$sysroot.partial"
     debian_arm64 bookworm "$sysroot.partial" --quiet --variant=extract \
         --include="python$SYSROOT_PYTHON,libpython$SYSROOT_PYTHON-dev,libstdc++6"
+    # ONNX Runtime crashes on the x86 description that qemu would pass on. This is a Pi 4's.
+    mkdir -p "$sysroot.partial/proc"
+    printf '%s\t: %s\n' processor 0 Features 'fp asimd evtstrm crc32 cpuid' \
+        'CPU implementer' 0x41 'CPU architecture' 8 'CPU variant' 0x0 'CPU part' 0xd08 \
+        'CPU revision' 3 >"$sysroot.partial/proc/cpuinfo"
     mv "$sysroot.partial" "$sysroot"
 }
 
@@ -85,7 +90,8 @@ prepare_arm_python() {
 
 # The processor is a Raspberry Pi 4's, so an instruction that it lacks is an error.
 arm_python=(
-    qemu-aarch64-static -cpu cortex-a72 -L "$sysroot" -E OPENBLAS_NUM_THREADS=1
+    qemu-aarch64-static -cpu cortex-a72 -L "$sysroot"
+    -E OPENBLAS_NUM_THREADS=1 -E ORT_DISABLE_TELEMETRY=1
     -E "PYTHONHOME=$sysroot/usr" -E "PYTHONPATH=$work/package:$site"
     "$sysroot/usr/bin/python$SYSROOT_PYTHON" -P -S
 )

@@ -1,0 +1,228 @@
+"""What `tools/prove-box` does to the virtual box, and what must hold.
+
+proof.py FOLDER IMAGE BUNDLE RECORDING [STAGE...]
+"""
+
+import itertools
+import json
+import shutil
+import sys
+import tarfile
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+import numpy as np
+from card import CARD_BYTES, Card
+from virtual_box import VirtualBox, wait_for
+
+from edge.analysis.pipeline import Pipeline
+from edge.blocks import Gap
+from edge.emulator import signals
+from edge.emulator.setup import make_player
+from edge.monitor.store.case import Case
+from edge.monitor.store.folder import DataFolder
+from edge.sources.amplifiers import find_device
+from edge.sources.files import open_recording
+
+DEVICE = "cyton"
+BEFORE_CUT_S = 60
+MAX_LOST_S = 3.0
+INDEX_TOLERANCE = 0.5
+SETTINGS = "eeg-edge.toml"
+failures: list[str] = []
+
+
+def check(claim: str, holds: object, seen: object = "") -> None:
+    print(f"{'ok' if holds else 'FAILED':8}{claim}{f': {seen}' if seen != '' else ''}", flush=True)
+    if not holds:
+        failures.append(claim)
+
+
+def service(box: VirtualBox, name: str) -> str:
+    return box.run(f"systemctl show --value --property {name} eeg-edge")
+
+
+def wait_until_ready(box: VirtualBox) -> dict[str, Any]:
+    wait_for("readiness", lambda: service(box, "ActiveState") == "active", every_s=10)
+    status: dict[str, Any] = box.ask("GET /api/status")
+    return status
+
+
+def wait_for_index(box: VirtualBox, after_t: float) -> dict[str, Any]:
+    def look() -> dict[str, Any] | None:
+        status = box.ask("GET /api/status")
+        record = status and status["sedation"]
+        return status if record and record["t"] >= after_t and record["index"] is not None else None
+
+    return wait_for("an index", look)
+
+
+def check_system(box: VirtualBox) -> None:
+    failed = box.run("systemctl --failed --plain --no-legend")
+    check("no unit has failed", not failed, failed)
+    for folder in ("/etc", "/boot/firmware"):
+        check(f"{folder} is read-only", "Read-only" in box.run(f"touch {folder}/x"))
+    data_bytes = int(box.run("findmnt --bytes --noheadings --output SIZE /data"))
+    check("the data partition has grown", data_bytes > CARD_BYTES / 2, f"{data_bytes >> 20} MiB")
+    check("no account has a password", box.run("cut -d: -f2 /etc/shadow | sort -u") == "!")
+    check("the monitor has its own user", service(box, "UID") == box.run("id -u eeg-edge") != "0")
+    check("the network is up", "inet " in box.run("ip -4 address show scope global"))
+    ports = [line.split()[4] for line in box.run("ss -Hlntu").splitlines()]
+    others = [port for port in ports if not (port.startswith("127.") or port.endswith(":68"))]
+    check("no port is open, apart from the DHCP client's", ports and not others, ", ".join(ports))
+
+
+def check_watchdog(box: VirtualBox) -> None:
+    box.run("systemctl kill --signal STOP eeg-edge")
+    wait_for("the watchdog", lambda: service(box, "NRestarts") != "0", every_s=10)
+    wait_until_ready(box)
+    check(
+        "the watchdog restarts a frozen monitor",
+        "Watchdog timeout" in box.run("journalctl -bu eeg-edge"),
+    )
+
+
+def check_case(case: Case, recording: Path, last: dict[str, Any]) -> None:
+    device, source = find_device(DEVICE), open_recording(recording)
+    played = signals.replay(device, source, signals.file_wiring(device, source, None))
+    played_counts = np.rint(np.hstack([each[0] for each in played]) / device.step_uv) + 0.0
+    groups = itertools.groupby(case.raw.blocks(), key=lambda block: isinstance(block, Gap))
+    runs = [np.hstack(list(blocks)) for is_gap, blocks in groups if not is_gap]
+    check(
+        "every stored sample is the recording's, in order",
+        len(runs) > 1
+        and all(
+            (np.rint(run[0] / device.step_uv) + 0.0).tobytes() in played_counts.tobytes()
+            for run in runs
+        ),
+        f"runs of {', '.join(f'{run.shape[1] / device.rate_hz:.1f} s' for run in runs)}",
+    )
+    kept_s = runs[0].shape[1] / device.rate_hz
+    check(
+        "the EEG before the cut is kept",
+        kept_s >= last["t"] - MAX_LOST_S,
+        f"to {kept_s:.1f} s, and the box last reported {last['t']:.1f} s",
+    )
+    stored = {record["t"]: record["index"] for record in case.records("sedation", 0, kept_s)}
+    check("no record before the cut is missing", list(stored) == list(range(4, int(kept_s) + 1, 4)))
+    records = Pipeline(case.wiring.channels, device.rate_hz).run(runs[:1])
+    here = {record["t"]: record["index"] for record in records if record["kind"] == "sedation"}
+    pairs = np.array([(index, here[t]) for t, index in stored.items()], float)
+    difference = np.nanmax(np.abs(pairs[:, 0] - pairs[:, 1]))
+    check(
+        "the box's index is the one that this machine computes",
+        difference <= INDEX_TOLERANCE and np.array_equal(*np.isnan(pairs).T),
+        f"{len(pairs)} records, at most {difference:g} apart",
+    )
+
+
+def prove_monitor(card: Card, port: Path, recording: Path) -> None:
+    with VirtualBox(card, port) as box:
+        status = wait_until_ready(box)
+        check("it is ready with no amplifier", status["link"]["state"] == "no_port")
+        check_system(box)
+        box.plug_amplifier()
+        first = wait_for_index(box, BEFORE_CUT_S)
+        check("it shows an index", first["origin"] == "replay", first["sedation"]["index"])
+        latency_ms = box.run("cat /sys/bus/usb-serial/devices/*/latency_timer")
+        check("udev has set the latency timer", latency_ms == "1", f"{latency_ms} ms")
+        facts = box.run("udevadm info /dev/eeg-amplifier")
+        check("udev has told ModemManager to keep off", "ID_MM_DEVICE_IGNORE=1" in facts)
+        score = box.ask("POST /api/assessments", {"rass": -3})
+        last = box.ask("GET /api/status")
+    print("        The power is cut.", flush=True)
+    with VirtualBox(card, port) as box:
+        box.plug_amplifier()
+        status = wait_until_ready(box)
+        check("the same case goes on", status["case"]["id"] == last["case"]["id"])
+        scores = [(each["t"], each["rass"]) for each in box.ask("GET /api/assessments")]
+        check("the score entered just before the cut is there", scores == [(score["t"], -3)])
+        status = wait_for_index(box, status["t"] + 20)
+        check("it shows an index again", status["t"] > last["t"], status["sedation"]["index"])
+        check_watchdog(box)
+        report = box.run("systemctl stop eeg-edge; eeg-edge doctor")
+        check("doctor hears the amplifier", "The emulator streams" in report, f"\n{report}")
+        box.shut_down()
+    check_case(DataFolder(card.fetch_data()).find(), recording, last)
+
+
+def broken_bundle(folder: Path) -> Path:
+    bundle = folder / "broken"
+    (bundle / "python3.11/edge").mkdir(parents=True)
+    (bundle / "python3.11/edge/__main__.py").write_text("raise ImportError")
+    (bundle / "bundle.json").write_text(json.dumps({"format": 1, "name": "9.9.9-broken"}))
+    with tarfile.open(folder / "broken.tar.gz", "w:gz") as archive:
+        archive.add(bundle, bundle.name)
+    return folder / "broken.tar.gz"
+
+
+def prove_update(card: Card, port: Path, bundle: Path) -> None:
+    running = "realpath /run/eeg-edge-release/current"
+    card.put(bundle, "eeg-edge-update.tar.gz")
+    with VirtualBox(card, port) as box:
+        before, updated = wait_until_ready(box), box.run(running)
+        check("a bundle on the card is installed", updated.startswith("/data/"), updated)
+        check("the data is kept", before["case"]["id"].startswith("0001"), f"{before['t']:.0f} s")
+    card.put(broken_bundle(card.folder), "eeg-edge-update.tar.gz")
+    with VirtualBox(card, port) as box:
+        after = wait_until_ready(box)
+        check("it falls back from an update that does not start", box.run(running) == updated)
+        notices = [notice for notice in after["notices"] if "9.9.9-broken" in notice]
+        check("it says so", notices, " ".join(notices))
+        check("the case is still the same", after["case"]["id"] == before["case"]["id"])
+
+
+def prove_screen(card: Card, port: Path) -> None:
+    def loudness() -> int:
+        samples = np.fromfile(box.sound, np.int16)[22:]  # after the header
+        return int(samples.max(initial=0))
+
+    def photograph(name: str) -> None:
+        box.control("screendump", filename=str(card.folder / f"{name}.png"), format="png")
+
+    card.write(SETTINGS, card.read(SETTINGS).replace("\ndevice =", "\ndevise ="))
+    with VirtualBox(card, port, has_screen=True) as box:
+        wait_for("the sound of a mistake", lambda: loudness() > 1000)
+        state = box.run("cat /run/eeg-edge/screen.js")
+        check("a mistake is sounded, and shown in mistake.png", "devise" in state, state)
+        photograph("mistake")
+        box.run("mount -o remount,rw /boot/firmware")
+        box.run(f"sed -i s/^devise/device/ /boot/firmware/{SETTINGS}; sync")
+        wait_until_ready(box)
+        wait_for("the page", lambda: "data_segs_out" in box.run("ss -Hti dport = :8470"))
+        n_before = box.sound.stat().st_size // 2
+        wait_for(
+            "an alarm", lambda: np.fromfile(box.sound, np.int16)[n_before:].max(initial=0) > 1000
+        )
+        photograph("page")
+        restarts = box.run("systemctl show --value --property NRestarts eeg-edge-kiosk")
+        check("once it is mended the page opens and sounds its alarm: page.png", restarts == "0")
+
+
+def main(folder: Path, image: Path, bundle: Path, recording: Path, chosen: list[str]) -> None:
+    port = folder / "amplifier"
+    stages = {
+        "monitor": lambda: prove_monitor(card, port, recording),
+        "update": lambda: prove_update(card, port, bundle),
+        "screen": lambda: prove_screen(card, port),
+    }
+    if set(chosen) - set(stages):
+        sys.exit(f"The stages are {', '.join(stages)}.")
+    for path in (image, bundle, recording):
+        if not path.is_file():
+            sys.exit(f"There is no file {path}.")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    card = Card(image, folder)
+    player, wiring = make_player(DEVICE, port, open_recording(recording))
+    card.write(SETTINGS, f'channels = "{wiring}"\n{card.read(SETTINGS)}')
+    Thread(target=player.run, daemon=True).start()
+    for name in chosen or stages:
+        print(name, flush=True)
+        stages[name]()
+    sys.exit(f"{len(failures)} checks failed." if failures else 0)
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:5]), sys.argv[5:])
