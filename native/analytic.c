@@ -1,5 +1,6 @@
 /* Envelope and instantaneous frequency, from the Hilbert transform. */
 #include "fft.h"
+#include "lanes.h"
 
 struct analytic {
     int n;
@@ -86,7 +87,7 @@ void analytic_modulation(struct analytic *plan, const float *in, int n_rows, flo
     const vfloat *quadrature = fft_samples(plan->fft);
     for (int row = 0; row < n_rows; row++) {
         if (row % LANES == 0) {
-            fft_load_rows(plan->fft, in + row * n, min_int(LANES, n_rows - row), n);
+            lanes_load(in + row * n, min_int(LANES, n_rows - row), plan->n, fft_samples(plan->fft));
             hilbert_transform(plan);
         }
         memcpy(plan->real, in + row * n, n * sizeof(float));

@@ -117,6 +117,20 @@ float transients_contrast(struct transients *plan, const float *in, int n_rows,
  * in is [n_rows][n]; out is [n_rows][(n - window) / hop + 1]. */
 void ranges_slide(const float *in, int n_rows, int n, int window, int hop, float *out);
 
+/* scan.c: what the quality rules ask of raw samples. in is [n_rows][n], in at most 256 slices of
+ * `slice` samples; rails is [n_rows][low, high]; the widths are 1 to n / slice. out is
+ * [n_rows][samples that are NaN, samples at or past a rail, peak to peak, largest step, and for
+ * each width the least variance of that many slices in a row]. The last four ignore NaN. */
+void scan_rows(const double *in, int n_rows, int n, int slice, const double *rails,
+               int first_width, int second_width, double *out);
+
+/* bands.c: descriptors of power spectra. in is [n_rows][n] with n >= 2.
+ * bands_describe: edges is n_bands + 1 rising bin numbers, from 0 to n. out is [n_rows][the sum in
+ * each band, the first bin at which the running sum reaches `share` of all, the largest bin, Renyi's
+ * entropy of order 2, Shannon's entropy of the bins from `first` < n - 1 on], entropies in 0..1. */
+void bands_describe(const float *in, int n_rows, int n, const int *edges, int n_bands,
+                    double share, int first, double *out);
+
 /* moments.c: in is [n_rows][n] with n >= 3. Undefined values are NaN.
  * moments_describe: out is [n_rows][mean, standard deviation, skewness, excess kurtosis].
  * moments_hjorth: out is [n_rows][activity, mobility, complexity]. */

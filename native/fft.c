@@ -1,6 +1,7 @@
 /* A real transform of length n is a complex one of n / 2 and an unpacking step. The complex one
  * is a Stockham transform, which needs no bit reversal. */
 #include "fft.h"
+#include "lanes.h"
 
 enum { MAX_STAGES = 32, MAX_RADIX = 5 };
 
@@ -158,6 +159,21 @@ void fft_forward(struct fft *plan)
     }
 }
 
+vfloat *fft_power(struct fft *plan, float gain)
+{
+    const vc *z = complex_forward(plan);
+    vfloat *power = (vfloat *)plan->bins;
+    int half = plan->half;
+    for (int k = 0; k <= half / 2; k++) {
+        vc mirror = conjugate(z[k ? half - k : 0]);
+        vc even = add(z[k], mirror), odd = rotate(times_minus_i(sub(z[k], mirror)), plan->roots[k]);
+        vc low = add(even, odd), high = sub(even, odd);
+        power[k] = gain / 4 * (low.re * low.re + low.im * low.im);
+        power[half - k] = gain / 4 * (high.re * high.re + high.im * high.im);
+    }
+    return power;
+}
+
 void fft_inverse(struct fft *plan)
 {
     int half = plan->half;
@@ -172,28 +188,13 @@ void fft_inverse(struct fft *plan)
         plan->samples[k] = conjugate(z[k]);
 }
 
-void fft_load_rows(struct fft *plan, const float *in, int n_rows, size_t stride)
-{
-    vfloat *samples = fft_samples(plan);
-    int n = 2 * plan->half;
-    if (n_rows < LANES)
-        memset(samples, 0, n * sizeof(vfloat));
-    for (int lane = 0; lane < n_rows; lane++)
-        for (int i = 0; i < n; i++)
-            samples[i][lane] = in[lane * stride + i];
-}
-
 void fft_real(struct fft *plan, const float *in, int n_rows, float *out)
 {
     size_t n = 2 * (size_t)plan->half;
     for (int first = 0; first < n_rows; first += LANES) {
         int n_lanes = min_int(LANES, n_rows - first);
-        fft_load_rows(plan, in + first * n, n_lanes, n);
+        lanes_load(in + first * n, n_lanes, (int)n, fft_samples(plan));
         fft_forward(plan);
-        for (int lane = 0; lane < n_lanes; lane++)
-            for (int k = 0; k <= plan->half; k++) {
-                *out++ = plan->bins[k].re[lane];
-                *out++ = plan->bins[k].im[lane];
-            }
+        lanes_store((vfloat *)plan->bins, 1, n_lanes, (int)n + 2, out + first * (n + 2));
     }
 }

@@ -12,11 +12,10 @@ struct vcomplex {
 vfloat *fft_samples(struct fft *plan);
 struct vcomplex *fft_bins(struct fft *plan);
 
-/* Puts up to LANES rows, `stride` apart, into the samples, and zeros into the other lanes. */
-void fft_load_rows(struct fft *plan, const float *in, int n_rows, size_t stride);
-
 /* Samples to bins, unscaled. The samples are overwritten. */
 void fft_forward(struct fft *plan);
+/* Samples to `gain` times the n / 2 + 1 squared magnitudes, which take the place of the bins. */
+vfloat *fft_power(struct fft *plan, float gain);
 /* Bins to samples, scaled so that it undoes fft_forward. The bins are kept. */
 void fft_inverse(struct fft *plan);
 

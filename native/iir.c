@@ -2,10 +2,8 @@
  * amplifier puts microvolts on top of a hundred millivolts. */
 #include "simd.h"
 
-enum { CHUNK = 64 };
-
 /* Keeps a decaying state out of the denormal range, where arithmetic is slow. */
-static const double DENORMAL_GUARD = 1e-30;
+static const double DENORMAL_GUARD = 1e-20;
 
 struct section {
     double b0, b1, b2, a0, a1, a2;
@@ -63,39 +61,29 @@ void iir_prime(struct iir *filter, int channel, double level)
     }
 }
 
-static void run_section(struct section c, vdouble *state, vdouble *samples, int n)
-{
-    vdouble z1 = state[0], z2 = state[1];
-    for (int i = 0; i < n; i++) {
-        vdouble x = samples[i] + DENORMAL_GUARD;
-        vdouble y = c.b0 * x + z1;
-        z1 = (c.b1 * x + z2) - c.a1 * y;
-        z2 = c.b2 * x - c.a2 * y;
-        samples[i] = y;
-    }
-    state[0] = z1;
-    state[1] = z2;
-}
-
+/* All sections take each sample in turn, so that their recurrences overlap in the processor. */
 void iir_process(struct iir *filter, const double *in, int n, float *out)
 {
+    const struct section *restrict sections = filter->sections;
     for (int first = 0; first < filter->n_channels; first += DOUBLE_LANES) {
-        int n_lanes = min_int(DOUBLE_LANES, filter->n_channels - first);
-        vdouble *state = group_state(filter, first);
-        vdouble samples[CHUNK] = {{0}};
-        for (int start = 0; start < n; start += CHUNK) {
-            int count = min_int(CHUNK, n - start);
-            for (int lane = 0; lane < n_lanes; lane++)
-                for (int i = 0; i < count; i++)
-                    samples[i][lane] = in[(size_t)(first + lane) * n + start + i];
-            for (int s = 0; s < filter->n_sections; s++)
-                run_section(filter->sections[s], state + 2 * s, samples, count);
-            for (int lane = 0; lane < n_lanes; lane++)
-                for (int i = 0; i < count; i++)
-                    out[(size_t)(first + lane) * n + start + i] = (float)samples[i][lane];
-            /* Unused lanes must not feed their own output back in. */
-            if (n_lanes < DOUBLE_LANES)
-                memset(samples, 0, sizeof samples);
+        vdouble *restrict state = group_state(filter, first);
+        /* Spare lanes repeat the last channel, and are written before it. */
+        size_t rows[DOUBLE_LANES];
+        for (int lane = 0; lane < DOUBLE_LANES; lane++)
+            rows[lane] = (size_t)min_int(first + lane, filter->n_channels - 1) * n;
+        for (int i = 0; i < n; i++) {
+            vdouble x = {0};
+            for (int lane = 0; lane < DOUBLE_LANES; lane++)
+                x[lane] = in[rows[lane] + i];
+            for (int s = 0; s < filter->n_sections; s++) {
+                struct section c = sections[s];
+                vdouble y = c.b0 * x + state[2 * s];
+                state[2 * s] = (c.b1 * x + state[2 * s + 1]) - c.a1 * y;
+                state[2 * s + 1] = (c.b2 * x + DENORMAL_GUARD) - c.a2 * y;
+                x = y;
+            }
+            for (int lane = DOUBLE_LANES - 1; lane >= 0; lane--)
+                out[rows[lane] + i] = (float)x[lane];
         }
     }
 }

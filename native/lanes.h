@@ -4,23 +4,33 @@
 
 #include "simd.h"
 
-/* Transposes LANES vectors in place, by interleaving their halves log2(LANES) times. */
-static inline void lanes_transpose(vfloat *block)
+/* Transposes LANES vectors in place: first each 4 x 4 block, whose shuffles stay within 128 bits
+ * and are cheap, and then, with AVX2, the blocks themselves. */
+static inline __attribute__((always_inline)) void lanes_transpose(vfloat *block)
 {
 #if VECTOR_BYTES == 32
-    const vmask low = {0, 8, 1, 9, 2, 10, 3, 11};
+    const vmask singles = {0, 8, 1, 9, 4, 12, 5, 13}, pairs = {0, 1, 8, 9, 4, 5, 12, 13};
 #else
-    const vmask low = {0, 4, 1, 5};
+    const vmask singles = {0, 4, 1, 5}, pairs = {0, 1, 4, 5};
 #endif
-    for (int width = 1; width < LANES; width *= 2) {
-        vfloat next[LANES];
-        for (int k = 0; k < LANES / 2; k++) {
-            next[2 * k] = __builtin_shuffle(block[k], block[k + LANES / 2], low);
-            next[2 * k + 1] = __builtin_shuffle(block[k], block[k + LANES / 2], low + LANES / 2);
-        }
-        for (int k = 0; k < LANES; k++)
-            block[k] = next[k];
+    for (vfloat *v = block; v < block + LANES; v += 4) {
+        vfloat low01 = __builtin_shuffle(v[0], v[1], singles);
+        vfloat high01 = __builtin_shuffle(v[0], v[1], singles + 2);
+        vfloat low23 = __builtin_shuffle(v[2], v[3], singles);
+        vfloat high23 = __builtin_shuffle(v[2], v[3], singles + 2);
+        v[0] = __builtin_shuffle(low01, low23, pairs);
+        v[1] = __builtin_shuffle(low01, low23, pairs + 2);
+        v[2] = __builtin_shuffle(high01, high23, pairs);
+        v[3] = __builtin_shuffle(high01, high23, pairs + 2);
     }
+#if VECTOR_BYTES == 32
+    const vmask halves = {0, 1, 2, 3, 8, 9, 10, 11};
+    for (int k = 0; k < 4; k++) {
+        vfloat first = block[k], second = block[k + 4];
+        block[k] = __builtin_shuffle(first, second, halves);
+        block[k + 4] = __builtin_shuffle(first, second, halves + 4);
+    }
+#endif
 }
 
 /* Sample i of rows[lane] goes to that lane of to[i]. */

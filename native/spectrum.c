@@ -1,5 +1,6 @@
 /* Every (row, segment, taper) takes one lane, so few channels still fill the vectors. */
 #include "fft.h"
+#include "lanes.h"
 
 struct spectrum {
     int n, n_tapers, hop;
@@ -33,47 +34,84 @@ void spectrum_destroy(struct spectrum *plan)
     free(plan);
 }
 
-/* Transforms the loaded lanes and adds each one's power to its row of the output. */
-static void add_power(struct spectrum *plan, float *const *rows, int n_lanes)
+/* The estimates that share one transform. */
+struct batch {
+    int n_lanes;
+    const float *segments[LANES], *tapers[LANES];
+    float means[LANES], *rows[LANES];
+};
+
+static void load_tapered(const struct batch *batch, int n, vfloat *samples)
 {
-    int n_bins = plan->n / 2 + 1;
-    fft_forward(plan->fft);
-    const struct vcomplex *bins = fft_bins(plan->fft);
-    vfloat *power = fft_samples(plan->fft);
-    for (int k = 0; k < n_bins; k++) {
-        float sides = k == 0 || k == n_bins - 1 ? 1 : 2;
-        power[k] = sides * (bins[k].re * bins[k].re + bins[k].im * bins[k].im);
+    int i = 0;
+    for (; i + LANES <= n; i += LANES) {
+        vfloat block[LANES];
+        for (int lane = 0; lane < LANES; lane++)
+            block[lane] = (vfloat_load(batch->segments[lane] + i) - batch->means[lane])
+                          * vfloat_load(batch->tapers[lane] + i);
+        lanes_transpose(block);
+        for (int k = 0; k < LANES; k++)
+            samples[i + k] = block[k];
     }
-    for (int lane = 0; lane < n_lanes; lane++)
-        for (int k = 0; k < n_bins; k++)
-            rows[lane][k] += power[k][lane];
-    /* Lanes that the next batch leaves idle would otherwise grow without bound. */
-    memset(power, 0, plan->n * sizeof(vfloat));
+    for (; i < n; i++)
+        for (int lane = 0; lane < LANES; lane++)
+            samples[i][lane] =
+                (batch->segments[lane][i] - batch->means[lane]) * batch->tapers[lane][i];
+}
+
+static void add_rows(const struct batch *batch, const vfloat *power, int n_bins)
+{
+    int k = 0;
+    for (; k + LANES <= n_bins; k += LANES) {
+        vfloat block[LANES];
+        for (int j = 0; j < LANES; j++)
+            block[j] = power[k + j];
+        lanes_transpose(block);
+        for (int lane = 0; lane < LANES; lane++)
+            if (lane < batch->n_lanes)
+                vfloat_store(batch->rows[lane] + k, vfloat_load(batch->rows[lane] + k) + block[lane]);
+    }
+    for (; k < n_bins; k++)
+        for (int lane = 0; lane < batch->n_lanes; lane++)
+            batch->rows[lane][k] += power[k][lane];
+}
+
+/* Adds each lane's power to its row of the output, and empties the batch. */
+static void add_power(struct spectrum *plan, struct batch *batch)
+{
+    for (int lane = batch->n_lanes; lane < LANES; lane++) {
+        batch->segments[lane] = batch->segments[0];
+        batch->tapers[lane] = batch->tapers[0];
+        batch->means[lane] = batch->means[0];
+    }
+    load_tapered(batch, plan->n, fft_samples(plan->fft));
+    vfloat *power = fft_power(plan->fft, 2);
+    power[0] *= 0.5f; /* the two end bins have no mirror image */
+    power[plan->n / 2] *= 0.5f;
+    add_rows(batch, power, plan->n / 2 + 1);
+    batch->n_lanes = 0;
 }
 
 void spectrum_power(struct spectrum *plan, const float *in, int n_rows, int n_samples, float *out)
 {
-    int n = plan->n, n_lanes = 0;
+    int n = plan->n;
     size_t n_bins = n / 2 + 1;
-    vfloat *samples = fft_samples(plan->fft);
-    float *rows[LANES];
+    struct batch batch = {0};
     memset(out, 0, n_rows * n_bins * sizeof(float));
-    for (int row = 0; row < n_rows; row++) {
+    for (int row = 0; row < n_rows; row++)
         for (int64_t start = 0; start + n <= n_samples; start += plan->hop) {
             const float *segment = in + (size_t)row * n_samples + start;
             float mean = (float)row_mean(segment, n);
             for (int t = 0; t < plan->n_tapers; t++) {
-                const float *taper = plan->tapers + (size_t)t * n;
-                for (int i = 0; i < n; i++)
-                    samples[i][n_lanes] = (segment[i] - mean) * taper[i];
-                rows[n_lanes++] = out + row * n_bins;
-                if (n_lanes == LANES) {
-                    add_power(plan, rows, n_lanes);
-                    n_lanes = 0;
-                }
+                int lane = batch.n_lanes++;
+                batch.segments[lane] = segment;
+                batch.tapers[lane] = plan->tapers + (size_t)t * n;
+                batch.means[lane] = mean;
+                batch.rows[lane] = out + row * n_bins;
+                if (batch.n_lanes == LANES)
+                    add_power(plan, &batch);
             }
         }
-    }
-    if (n_lanes)
-        add_power(plan, rows, n_lanes);
+    if (batch.n_lanes)
+        add_power(plan, &batch);
 }

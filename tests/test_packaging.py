@@ -1,4 +1,4 @@
-"""Each way of installing gives a working command outside the checkout, with the base dependencies."""
+"""Each way of installing gives a working command outside the checkout, without the extras."""
 
 import json
 import os

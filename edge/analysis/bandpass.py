@@ -36,7 +36,7 @@ class EpochFilter:
     def process(self, epoch_uv: Float64) -> Float32:
         for row in self._stale.nonzero()[0].tolist():
             self._filter.prime(row, epoch_uv[row, :_N_WHOLE_MAINS_CYCLES].mean())
-        self._stale[:] = False
+            self._stale[row] = False
         return self._filter.process(epoch_uv)
 
     def restart(self, rows: Mask) -> None:

@@ -83,20 +83,21 @@ class Montage:
 
 
 class Mixer:
-    """Forms derivations from (channels, samples) blocks."""
+    """Forms derivations from (channels, samples) blocks. `rows` are the channels that it reads."""
 
     def __init__(self, derivations: Sequence[Derivation], n_channels: int) -> None:
         weights = np.zeros((len(derivations), n_channels))
         for index, derivation in enumerate(derivations):
             for row, weight in derivation.terms:
                 weights[index, row] += weight
-        self._weights = weights
         self.uses: Mask = weights != 0
+        self.rows = np.flatnonzero(self.uses.any(axis=0))
+        self._weights = weights[:, self.rows]
 
     def mix(self, samples_uv: Float64) -> Float64:
         """Missing samples count as zero; the caller leaves out what depends on them."""
-        finite = np.isfinite(samples_uv)
-        mixed: Float64 = self._weights @ (
-            samples_uv if finite.all() else np.where(finite, samples_uv, 0.0)
-        )
+        used_uv = samples_uv[self.rows]
+        if not np.isfinite(used_uv).all():
+            used_uv[~np.isfinite(used_uv)] = 0
+        mixed: Float64 = np.dot(self._weights, used_uv)
         return mixed

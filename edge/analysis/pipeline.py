@@ -29,7 +29,8 @@ CYCLE_S = 20  # both kinds of epoch end together this often
 # Every analysis has forgotten the EEG by then, so the rest of a longer gap gets no records.
 REPORTED_GAP_S = 600
 _MAX_UV = 1e7  # beyond any amplifier; it keeps a damaged file from overflowing the arithmetic
-_PIECE_S = 30  # bounds the resampler's output, however large a block is
+_DENORMAL_GUARD_UV = 1e-15  # swallows values so small that arithmetic on them is slow
+_PIECE_S = 10  # bounds the resampler's output, however large a block is
 
 
 class Pipeline:
@@ -99,7 +100,9 @@ class Pipeline:
             self._cross_gap()
         for start in range(0, block.shape[1], self._n_piece):
             piece = block[self._inputs, start : start + self._n_piece].astype(float, copy=False)
-            self._analyse(self._timebase.push(piece.clip(-_MAX_UV, _MAX_UV, out=piece)))
+            piece.clip(-_MAX_UV, _MAX_UV, out=piece)
+            piece += _DENORMAL_GUARD_UV
+            self._analyse(self._timebase.push(piece))
         self._n_samples += block.shape[1]
         return self._take_records()
 

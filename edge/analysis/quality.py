@@ -12,6 +12,7 @@ from edge.analysis.timebase import RATE_HZ
 from edge.channels import Channel
 from edge.dsp.amplitude import moments
 from edge.dsp.core import Float32, Float64, Mask
+from edge.dsp.scan import Scan, scan
 from edge.dsp.spectra import PowerSpectrum
 
 # Zheng et al., section III-A.
@@ -37,6 +38,7 @@ MUSCLE_BAND_HZ = (30.0, 45.0)
 
 _SLICE_S = 0.1
 _N_SLICE = round(_SLICE_S * RATE_HZ)
+_WIDTHS = round(FLAT_S / _SLICE_S), round(DEAD_S / _SLICE_S)
 
 
 class Quality(StrEnum):
@@ -64,65 +66,44 @@ def first_fault(faults: dict[Quality, Mask]) -> list[Quality]:
     return [reasons[row.index(True)] if True in row else Quality.OK for row in table]
 
 
-def _window_averager(n_slices: int, duration_s: float) -> Float64:
-    width = round(duration_s / _SLICE_S)
-    offsets = np.arange(n_slices)[:, None] - np.arange(n_slices - width + 1)
-    return ((offsets >= 0) & (offsets < width)) / width
-
-
-class FlatDetector:
-    def __init__(self, n_samples: int) -> None:
-        n_slices = n_samples // _N_SLICE
-        flat, dead = _window_averager(n_slices, FLAT_S), _window_averager(n_slices, DEAD_S)
-        self._averager = np.hstack([flat, dead])
-        self._limits = np.repeat([FLAT_UV**2, DEAD_UV**2], [flat.shape[1], dead.shape[1]])
-
-    def detect(self, epoch_uv: Float64) -> Mask:
-        """Rows in which some window's standard deviation is under its limit."""
-        centred = (epoch_uv - epoch_uv[:, :1]).reshape(len(epoch_uv), -1, _N_SLICE)
-        means = np.einsum("rsn->rs", centred) @ self._averager / _N_SLICE
-        squares = np.einsum("rsn,rsn->rs", centred, centred) @ self._averager / _N_SLICE
-        return np.asarray((squares - means**2 < self._limits).any(axis=1))
+def _is_flat(found: Scan) -> Mask:
+    return (found.first_least_variance < FLAT_UV**2) | (found.second_least_variance < DEAD_UV**2)
 
 
 class InputChecker:
     """Faults of the recorded channels. They spoil every derivation that uses the channel."""
 
     def __init__(self, channels: Sequence[Channel], n_samples: int) -> None:
-        self._low_uv, self._high_uv = np.array([c.rails_uv for c in channels]).T[:, :, None]
-        self._flat = FlatDetector(n_samples)
+        self._rails_uv = np.array([channel.rails_uv for channel in channels], float)
+        self._n_railed = RAILED_SHARE * n_samples
 
     def check(self, epoch_uv: Float64) -> dict[Quality, Mask]:
-        saturated = (epoch_uv <= self._low_uv) | (epoch_uv >= self._high_uv)
+        found = scan(epoch_uv, self._rails_uv, _N_SLICE, _WIDTHS)
         return {
-            Quality.GAP: np.isnan(epoch_uv.sum(axis=1)),
-            Quality.RAILED: saturated.sum(axis=1) >= RAILED_SHARE * epoch_uv.shape[1],
-            Quality.FLAT: self._flat.detect(epoch_uv),
+            Quality.GAP: found.n_missing > 0,
+            Quality.RAILED: found.n_railed >= self._n_railed,
+            Quality.FLAT: _is_flat(found),
         }
 
 
 class MainsMeter:
-    """Also measures muscle, in `muscle_uv2`, since the same spectrum holds it."""
-
     def __init__(self, n_samples: int) -> None:
         taper = signal.windows.hann(n_samples, sym=False)[None]
         self._spectrum = PowerSpectrum(taper, RATE_HZ, n_samples, n_samples)
         hz = self._spectrum.frequencies_hz
         is_mains = np.abs(hz[:, None] - MAINS_HZ).min(axis=1) <= MAINS_HALF_WIDTH_HZ
         is_muscle = (MUSCLE_BAND_HZ[0] <= hz) & (hz < MUSCLE_BAND_HZ[1])
-        self._integrator = np.array([is_mains, is_muscle]).T * (RATE_HZ / n_samples)
-        self.muscle_uv2: Float64 = np.empty(0)
+        self._integrator = np.array([is_mains, is_muscle], np.float32) * (RATE_HZ / n_samples)
 
-    def swamps(self, raw_uv: Float64, eeg_rms_uv: Float64) -> Mask:
+    def powers_uv2(self, raw_uv: Float64) -> Float32:
+        """Each row's mains, and its muscle, since the same spectrum holds both."""
         density = self._spectrum.power((raw_uv - raw_uv[:, :1]).astype(np.float32))
-        mains_uv2, self.muscle_uv2 = (density @ self._integrator).T
-        limit_uv = np.minimum(np.maximum(MAINS_TO_EEG * eeg_rms_uv, MAINS_FLOOR_UV), MAINS_LIMIT_UV)
-        return np.asarray(mains_uv2 > limit_uv**2)
+        return np.asarray(self._integrator @ density.T)
 
 
-def changes_fast(raw_uv: Float64) -> Mask:
-    suspects: Mask = np.ptp(raw_uv, axis=1) > FAST_CHANGE_UV
-    if suspects.any():
+def _changes_fast(raw_uv: Float64, found: Scan) -> Mask:
+    suspects: Mask = found.peak_to_peak > FAST_CHANGE_UV
+    if True in suspects.tolist():
         width = round(FAST_CHANGE_S * RATE_HZ) + 1
         highs = ndimage.maximum_filter1d(raw_uv[suspects], width)
         lows = ndimage.minimum_filter1d(raw_uv[suspects], width)
@@ -146,38 +127,43 @@ class StaircaseMeter:
         windows = sliding_window_view(detrend[:, in_band], len(STAIRCASE_STEP), axis=1)
         centres_hz = sliding_window_view(frequencies_hz[in_band], len(STAIRCASE_STEP)).mean(axis=1)
         near_alpha = (centres_hz >= ALPHA_FLANKS_HZ[0]) & (centres_hz <= ALPHA_FLANKS_HZ[1])
-        self._allowances_db = np.tile(near_alpha * ALPHA_ALLOWANCE_DB, 2)
-        self._operator = np.hstack([windows @ STAIRCASE_STEP, windows @ STAIRCASE_STEP[::-1]])
+        self._allowances_db = np.tile(near_alpha * ALPHA_ALLOWANCE_DB, 2).astype(np.float32)
+        steps = np.hstack([windows @ STAIRCASE_STEP, windows @ STAIRCASE_STEP[::-1]])
+        self._operator = (10 * steps).astype(np.float32)
 
-    def response_db(self, filtered_uv: Float32) -> Float64:
+    def response_db(self, filtered_uv: Float32) -> Float32:
         density = self._spectrum.power(filtered_uv)[:, : len(self._operator)]
-        steps_db = 10 * np.log10(density + 1e-12) @ self._operator
+        steps_db = np.log10(density + 1e-12) @ self._operator
         return np.asarray((steps_db - self._allowances_db).max(axis=1))
 
 
 class DerivationChecker:
-    """Faults of the differences that are analysed, where common noise has already cancelled."""
+    """Faults of the differences that are analysed, where common noise has already cancelled.
 
-    def __init__(self, n_samples: int) -> None:
-        self._flat = FlatDetector(n_samples)
+    `muscle_uv2`, `peak_uv` and `largest_step_uv` describe each row of the epoch checked last.
+    """
+
+    def __init__(self, n_rows: int, n_samples: int) -> None:
+        self._no_rails = np.tile([-np.inf, np.inf], (n_rows, 1))
         self._mains = MainsMeter(n_samples)
         self._staircase = StaircaseMeter(n_samples)
-        self._had_staircase: Mask = np.zeros(1, bool)
-
-    @property
-    def muscle_uv2(self) -> Float64:
-        """Each row's power in the muscle band, in the epoch checked last."""
-        return self._mains.muscle_uv2
+        self._had_staircase: Mask = np.zeros(n_rows, bool)
 
     def check(self, raw_uv: Float64, filtered_uv: Float32) -> dict[Quality, Mask]:
         """Call it with each epoch in turn."""
+        found = scan(raw_uv, self._no_rails, _N_SLICE, _WIDTHS)
         eeg_rms_uv = moments(filtered_uv)[:, 1]
+        mains_uv2, self.muscle_uv2 = self._mains.powers_uv2(raw_uv)
+        mains_limit_uv = np.minimum(
+            np.maximum(MAINS_TO_EEG * eeg_rms_uv, MAINS_FLOOR_UV), MAINS_LIMIT_UV
+        )
+        self.peak_uv, self.largest_step_uv = np.abs(filtered_uv).max(axis=1), found.largest_step
         limits_db = np.where(self._had_staircase, STAIRCASE_LIMIT_DB, STAIRCASE_ONSET_DB)
         self._had_staircase = self._staircase.response_db(filtered_uv) > limits_db
         return {
-            Quality.FLAT: self._flat.detect(raw_uv) | (eeg_rms_uv < DEAD_BAND_UV),
-            Quality.MAINS: self._mains.swamps(raw_uv, eeg_rms_uv),
-            Quality.FAST_CHANGE: changes_fast(raw_uv),
-            Quality.AMPLITUDE: np.abs(filtered_uv).max(axis=1) > MAX_AMPLITUDE_UV,
+            Quality.FLAT: _is_flat(found) | (eeg_rms_uv < DEAD_BAND_UV),
+            Quality.MAINS: mains_uv2 > mains_limit_uv**2,
+            Quality.FAST_CHANGE: _changes_fast(raw_uv, found),
+            Quality.AMPLITUDE: self.peak_uv > MAX_AMPLITUDE_UV,
             Quality.STAIRCASE: self._had_staircase,
         }

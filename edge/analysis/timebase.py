@@ -9,6 +9,7 @@ from edge.dsp.resample import Resampler
 
 RATE_HZ = 250  # of Ramaswamy et al.; the NLEO limits of Cloostermans et al. hold only near it
 STEP_S = 2  # divides every epoch length
+_SLACK_S = 20  # the history is moved back only this often
 
 
 class Timebase:
@@ -19,9 +20,9 @@ class Timebase:
 
     def __init__(self, rate_hz: float, n_channels: int, history_s: int) -> None:
         self._resampler = Resampler(rate_hz, RATE_HZ, n_channels)
-        self._window = np.full((n_channels, history_s * RATE_HZ), np.nan)
-        self._n_step = STEP_S * RATE_HZ
-        self._n_filled = 0
+        self._n_history, self._n_step = history_s * RATE_HZ, STEP_S * RATE_HZ
+        self._buffer = np.full((n_channels, self._n_history + _SLACK_S * RATE_HZ), np.nan)
+        self._end = self._n_history
         self._t = 0
 
     def push(self, samples_uv: Float64) -> Iterator[tuple[int, Float64]]:
@@ -35,14 +36,15 @@ class Timebase:
         return self._advance(self._resampler.flush())
 
     def _advance(self, samples_uv: Float64) -> Iterator[tuple[int, Float64]]:
-        newest = self._window[:, -self._n_step :]
         while samples_uv.shape[1]:
-            count = min(self._n_step - self._n_filled, samples_uv.shape[1])
-            newest[:, self._n_filled : self._n_filled + count] = samples_uv[:, :count]
+            if self._end == self._buffer.shape[1]:
+                self._buffer[:, : self._n_history] = self._buffer[:, -self._n_history :]
+                self._end = self._n_history
+            n_wanted = self._n_step - (self._end - self._n_history) % self._n_step
+            count = min(n_wanted, samples_uv.shape[1])
+            self._buffer[:, self._end : self._end + count] = samples_uv[:, :count]
             samples_uv = samples_uv[:, count:]
-            self._n_filled += count
-            if self._n_filled == self._n_step:
+            self._end += count
+            if count == n_wanted:
                 self._t += STEP_S
-                yield self._t, self._window
-                self._window[:, : -self._n_step] = self._window[:, self._n_step :]
-                self._n_filled = 0
+                yield self._t, self._buffer[:, self._end - self._n_history : self._end]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -25,17 +26,9 @@ def _load() -> tuple[str, Any]:
 VARIANT, _module = _load()
 ffi, lib = _module.ffi, _module.lib
 
-_FLOATS, _DOUBLES = ffi.typeof("float[]"), ffi.typeof("double[]")
-
-
-def floats(array: NDArray[Any]) -> Any:
-    """A contiguous single-precision array, as the C core takes it."""
-    return ffi.from_buffer(_FLOATS, array)
-
-
-def doubles(array: Float64) -> Any:
-    """A contiguous double-precision array, as the C core takes it."""
-    return ffi.from_buffer(_DOUBLES, array)
+# A contiguous array of single or of double precision, as the C core takes it.
+floats: Callable[[NDArray[Any]], Any] = partial(ffi.from_buffer, ffi.typeof("float[]"))
+doubles: Callable[[Float64], Any] = partial(ffi.from_buffer, ffi.typeof("double[]"))
 
 
 def checked(
@@ -47,7 +40,7 @@ def checked(
     min_samples: int = 0,
 ) -> NDArray[Any]:
     """`array` as contiguous (rows, samples), or an error that says what would fit."""
-    if array.dtype != dtype:
+    if array.dtype.type is not dtype or not array.dtype.isnative:
         raise TypeError(f"expected {np.dtype(dtype)} samples, got {array.dtype}")
     if array.ndim != 2:
         raise ValueError(f"expected shape (rows, samples), got {array.shape}")

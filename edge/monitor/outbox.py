@@ -1,4 +1,4 @@
-"""A place in the stored records, from which they are sent on in order, across cases and restarts."""
+"""How far the stored records have been sent on, across cases and restarts."""
 
 import contextlib
 import json

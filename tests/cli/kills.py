@@ -73,6 +73,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         lost_s = kill_repeatedly(Path(scratch), int(sys.argv[1]))
     print(
-        f"{len(lost_s)} kills lost a median of {np.median(lost_s):.2f} s, at most {max(lost_s):.2f} s"
+        f"{len(lost_s)} kills: median loss {np.median(lost_s):.2f} s, most {max(lost_s):.2f} s"
     )
     sys.exit(max(lost_s) > 2)

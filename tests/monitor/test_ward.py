@@ -142,6 +142,8 @@ def test_the_status_is_retained_and_a_killed_bed_leaves_its_will(broker, tmp_pat
         assert wait_for(lambda: seen["eeg-edge/3/status"]) == [{"online": False}]
 
 
+# paho leaves the socket of a refused handshake to the garbage collector.
+@pytest.mark.filterwarnings("ignore:unclosed <ssl.SSLSocket:ResourceWarning")
 @pytest.mark.parametrize(
     ("password", "is_trusted", "trouble"),
     [("right", True, None), ("wrong", True, "Not authorized"), ("right", False, "certificate")],

@@ -121,6 +121,10 @@ static void features(int rows, int n)
     fractal_higuchi(in, rows, n, n < 20 ? 2 : 10, doubles(rows));
     variance_track(in, rows, n, 0.96, 4, doubles(2 * rows), floats(rows * n));
 
+    scan_rows(doubles(rows * n), rows, n, n % 25 ? n : 25, doubles(2 * rows), 1,
+              n % 25 ? 1 : n / 25, doubles(6 * rows));
+    bands_describe(in, rows, n, (int[]){0, 1, n / 2, n}, 3, 0.95, 1, doubles(7 * rows));
+
     struct sample_entropy *entropy = sample_entropy_create(n);
     sample_entropy_compute(entropy, in, rows, 0.2, doubles(rows));
     sample_entropy_compute(entropy, in, rows, 100, doubles(rows));

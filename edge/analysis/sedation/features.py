@@ -4,6 +4,7 @@ import numpy as np
 
 from edge.analysis.timebase import RATE_HZ
 from edge.dsp import amplitude, complexity
+from edge.dsp.bands import BandDescriber
 from edge.dsp.core import Float32, Float64
 from edge.dsp.spectra import Demodulator, PowerSpectrum
 
@@ -50,10 +51,9 @@ FEATURE_NAMES = (
 )
 
 
-def _scaled_entropy(power: Float32) -> Float32:
-    shares = power / power.sum(axis=1, keepdims=True)
-    entropy: Float32 = -(shares * np.log(shares + 1e-30)).sum(axis=1) / np.log(power.shape[1])
-    return entropy
+# The ratios are features 19 to 30, and these are their places among the six powers.
+_NUMERATORS = np.array([0, 1, 2, 3, 4, 1, 2, 3, 4, 2, 3, 4])
+_DENOMINATORS = np.array([5, 5, 5, 5, 5, 0, 0, 0, 0, 1, 1, 1])
 
 
 class FeatureExtractor:
@@ -66,9 +66,10 @@ class FeatureExtractor:
         self._sample_entropy = complexity.SampleEntropy(N_EPOCH)
         self._in_band = slice(*(round(hz * EPOCH_S) for hz in PASS_BAND_HZ))
         self.frequencies_hz = hz = self._multitaper.frequencies_hz[self._in_band]
-        bands = [*BANDS_HZ.values(), PASS_BAND_HZ]
-        self._integrator = np.array([(low <= hz) & (hz < high) for low, high in bands]).T / EPOCH_S
-        self._first_state_bin = int(np.searchsorted(hz, STATE_ENTROPY_FROM_HZ))
+        edges = hz.searchsorted([*(low for low, _ in BANDS_HZ.values()), PASS_BAND_HZ[1]]).tolist()
+        first_state_bin = int(hz.searchsorted(STATE_ENTROPY_FROM_HZ))
+        self._bands = BandDescriber(edges, SPECTRAL_EDGE_SHARE, first_state_bin)
+        self._whole_spectrum = BandDescriber([0, N_EPOCH // 2 + 1], SPECTRAL_EDGE_SHARE)
 
     def density(self, epoch_uv: Float32) -> Float32:
         """(rows, `frequencies_hz`) in uV^2/Hz."""
@@ -87,22 +88,19 @@ class FeatureExtractor:
         values[:, 7:11] = amplitude.moments(envelope_uv)
         values[:, 11] = suppression_ratio
 
-        powers = density @ self._integrator
-        values[:, 12:18] = powers
-        values[:, 18:23] = powers[:, :5] / powers[:, 5:]
-        values[:, 23:27] = powers[:, 1:5] / powers[:, :1]
-        values[:, 27:30] = powers[:, 2:5] / powers[:, 1:2]
+        bands = self._bands.describe(density)
+        powers = values[:, 12:18]
+        powers[:, :5] = bands[:, :5] / EPOCH_S
+        powers[:, 5] = np.add.reduce(powers[:, :5], axis=1)
+        values[:, 18:30] = powers.take(_NUMERATORS, axis=1) / powers.take(_DENOMINATORS, axis=1)
         values[:, 30:34] = amplitude.moments(frequency_hz)
-        cumulative = density.cumsum(axis=1)
-        total = cumulative[:, -1:]
-        values[:, 34] = self.frequencies_hz[(cumulative >= SPECTRAL_EDGE_SHARE * total).argmax(1)]
-        values[:, 35] = self.frequencies_hz[density.argmax(axis=1)]
+        values[:, 34:36] = PASS_BAND_HZ[0] + bands[:, 5:7] / EPOCH_S
 
         values[:, 36] = complexity.svd_entropy(epoch_uv)
-        values[:, 37] = _scaled_entropy(self._periodogram.power(epoch_uv))
-        values[:, 38] = _scaled_entropy(density[:, self._first_state_bin :])
+        values[:, 37] = self._whole_spectrum.describe(self._periodogram.power(epoch_uv))[:, -1]
+        values[:, 38] = bands[:, 8]
         values[:, 39] = self._sample_entropy.compute(epoch_uv)
-        values[:, 40] = -np.log(((density / total) ** 2).sum(axis=1)) / np.log(density.shape[1])
+        values[:, 40] = bands[:, 7]
         values[:, 41] = complexity.amplitude_entropy(epoch_uv)
         values[:, 42] = complexity.permutation_entropy(epoch_uv)
         values[:, 43] = complexity.higuchi_dimension(epoch_uv)

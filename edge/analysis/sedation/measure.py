@@ -1,5 +1,6 @@
 """From one raw 4 s epoch to its quality, suppression and features."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from edge.analysis.montage import Mixer, Montage
 from edge.analysis.quality import DerivationChecker, InputChecker, Quality, first_fault
 from edge.analysis.sedation.features import N_EPOCH, PASS_BAND_HZ, FeatureExtractor
 from edge.analysis.sedation.leads import choose_leads
-from edge.analysis.sedation.suppression import QuietDetector, SuppressionMeter, has_jolt
+from edge.analysis.sedation.suppression import QuietDetector, SuppressionMeter, is_jolt
 from edge.dsp.core import Float64
 
 RECENT_SUPPRESSION_S = 8
@@ -47,8 +48,9 @@ class Measurer:
         if not n_rows:
             return
         self._mixer = Mixer(self.leads.all, len(montage.channels))
-        self._inputs = InputChecker(montage.channels, N_EPOCH)
-        self._derivations = DerivationChecker(N_EPOCH)
+        self._inputs = InputChecker([montage.channels[row] for row in self._mixer.rows], N_EPOCH)
+        self._uses = self._mixer.uses[:, self._mixer.rows]
+        self._derivations = DerivationChecker(n_rows, N_EPOCH)
         # Steeper above than the paper's filter: amplifiers differ too much beyond 25 Hz.
         self._filter = bandpass.EpochFilter(bandpass.design(*PASS_BAND_HZ, 2, 8), n_rows)
         self._quiet = QuietDetector(n_rows)
@@ -60,11 +62,10 @@ class Measurer:
             return Measurement(t, Quality.NO_FRONTAL_ELECTRODE, {}, None)
         raw_uv = self._mixer.mix(epoch_uv)
         filtered_uv = self._filter.process(raw_uv)
-        faults = {
-            reason: self._mixer.uses @ mask for reason, mask in self._inputs.check(epoch_uv).items()
-        }
+        inputs = self._inputs.check(epoch_uv[self._mixer.rows])
+        faults = dict(zip(inputs, np.array(list(inputs.values())) @ self._uses.T, strict=True))
         for reason, mask in self._derivations.check(raw_uv, filtered_uv).items():
-            faults[reason] = mask | faults.get(reason, False)
+            faults[reason] = mask | faults[reason] if reason in faults else mask
         qualities = first_fault(faults)
         clean = np.array([quality is Quality.OK for quality in qualities])
         self._filter.restart(~clean)
@@ -79,21 +80,23 @@ class Measurer:
         clean[self._spare] = False
         clean[rows] = True
         share = self._quiet.share(filtered_uv, clean & bool(rows))
-        watched = rows or list(self._primary)
-        if self._suppression.update(share, has_jolt(raw_uv[watched], filtered_uv[watched])):
+        peaks_uv, steps_uv = self._derivations.peak_uv, self._derivations.largest_step_uv
+        jolt = any(is_jolt(peaks_uv[row], steps_uv[row]) for row in rows or self._primary)
+        if self._suppression.update(share, jolt):
             return Measurement(t, Quality.BLOCKED, by_derivation, None)
         if share is None:
             return Measurement(t, (*passing, qualities[0])[0], by_derivation, None)
 
         ratio = self._suppression.ratio()
-        density = self.extractor.density(filtered_uv[rows])
-        features = self.extractor.extract(filtered_uv[rows], density, ratio)
+        used_uv = filtered_uv.take(rows, axis=0)
+        density = self.extractor.density(used_uv)
+        features = self.extractor.extract(used_uv, density, ratio)
         eeg = FrontalEeg(
             derivations=[self._names[row] for row in rows],
             # There are at most two rows, whose median is their mean.
-            features=features.sum(axis=0) / len(rows),
-            density=density.sum(axis=0, dtype=np.float64) / len(rows),
-            muscle_uv=float(np.sqrt(self._derivations.muscle_uv2[rows].mean())),
+            features=(features[0] + features[-1]) / 2,
+            density=np.add(density[0], density[-1], dtype=float) / 2,
+            muscle_uv=math.sqrt(sum(self._derivations.muscle_uv2[row] for row in rows) / len(rows)),
             suppressed_share=share,
             recent_suppression_ratio=self._suppression.ratio(RECENT_SUPPRESSION_S),
             suppression_ratio=ratio,

@@ -36,7 +36,8 @@ def finish_split(new: Journal) -> None:
         with new.transaction() as connection:
             connection.execute("ATTACH ? AS old", (str(old.database_path),))
             for query in (
-                f"INSERT INTO records SELECT NULL, kind, round(t - ?1, 3), urgency, json_replace(body, {_SHIFTED}) "
+                f"INSERT INTO records SELECT NULL, kind, round(t - ?1, 3), urgency, "
+                f"json_replace(body, {_SHIFTED}) "
                 f"FROM old.records WHERE {_IS_AFTER} ORDER BY rowid",
                 "INSERT INTO assessments SELECT id, round(t - ?1, 3), rass, withdrawn, lesson "
                 "FROM old.assessments WHERE t >= ?1",

@@ -1,0 +1,112 @@
+/* One pass over raw samples for the quality rules. Double precision, because of DC offsets. */
+#include "simd.h"
+
+enum { MAX_SLICES = 256 };
+
+typedef int64_t vcount __attribute__((vector_size(VECTOR_BYTES)));
+
+/* Both keep `kept` where `value` is NaN. */
+static inline vdouble larger(vdouble kept, vdouble value)
+{
+    return (vdouble)vfloat_select((vmask)(value > kept), (vfloat)value, (vfloat)kept);
+}
+
+static inline vdouble smaller(vdouble kept, vdouble value)
+{
+    return (vdouble)vfloat_select((vmask)(value < kept), (vfloat)value, (vfloat)kept);
+}
+
+struct extremes {
+    vcount missing, railed;
+    vdouble low, high, step;
+};
+
+static inline void include(struct extremes *e, vdouble x, vdouble before, const double *rails,
+                           vcount in_use)
+{
+    e->missing -= (x != x) & in_use;
+    e->railed -= ((x <= rails[0]) | (x >= rails[1])) & in_use;
+    e->low = smaller(e->low, x);
+    e->high = larger(e->high, x);
+    e->step = larger(e->step, (vdouble)((vcount)(x - before) & INT64_MAX));
+}
+
+static void scan_extremes(const double *x, int n, const double *rails, double *out)
+{
+    const vdouble zero = {0};
+    const vcount all = (vcount){0} - 1, first_lane = {-1};
+    struct extremes e = {.low = zero + INFINITY, .high = zero - INFINITY};
+    include(&e, zero + x[0], zero + x[0], rails, first_lane);
+    int i = 1;
+    for (; i + DOUBLE_LANES <= n; i += DOUBLE_LANES)
+        include(&e, vdouble_load(x + i), vdouble_load(x + i - 1), rails, all);
+    for (; i < n; i++)
+        include(&e, zero + x[i], zero + x[i - 1], rails, first_lane);
+    double low = INFINITY, high = -INFINITY;
+    out[0] = out[1] = out[3] = 0;
+    for (int lane = 0; lane < DOUBLE_LANES; lane++) {
+        out[0] += (double)e.missing[lane];
+        out[1] += (double)e.railed[lane];
+        out[3] = e.step[lane] > out[3] ? e.step[lane] : out[3];
+        low = e.low[lane] < low ? e.low[lane] : low;
+        high = e.high[lane] > high ? e.high[lane] : high;
+    }
+    out[2] = high > low ? high - low : 0;
+}
+
+/* Each slice's mean, and its variance about its own first sample so that no precision is lost. */
+static void describe_slices(const double *x, int n_slices, int slice, double *means,
+                            double *variances)
+{
+    for (int s = 0; s < n_slices; s++, x += slice) {
+        vdouble sums = {0}, squares = {0};
+        int i = 1;
+        for (; i + DOUBLE_LANES <= slice; i += DOUBLE_LANES) {
+            vdouble offset = vdouble_load(x + i) - x[0];
+            sums += offset;
+            squares += offset * offset;
+        }
+        double sum = vdouble_sum(sums), square = vdouble_sum(squares);
+        for (; i < slice; i++) {
+            sum += x[i] - x[0];
+            square += (x[i] - x[0]) * (x[i] - x[0]);
+        }
+        double mean = sum * (1.0 / slice);
+        means[s] = x[0] + mean;
+        variances[s] = square * (1.0 / slice) - mean * mean;
+    }
+}
+
+/* The arrays are padded with NaN, which gives windows past the end no say. */
+static double least_variance(const double *means, const double *variances, int n_slices, int width)
+{
+    vdouble least = (vdouble){0} + INFINITY;
+    for (int start = 0; start + width <= n_slices; start += DOUBLE_LANES) {
+        vdouble origin = vdouble_load(means + start), sums = {0}, squares = {0};
+        for (int s = start; s < start + width; s++) {
+            vdouble offset = vdouble_load(means + s) - origin;
+            sums += offset;
+            squares += offset * offset + vdouble_load(variances + s);
+        }
+        vdouble mean = sums * (1.0 / width);
+        least = smaller(least, squares * (1.0 / width) - mean * mean);
+    }
+    for (int lane = 1; lane < DOUBLE_LANES; lane++)
+        least[0] = least[lane] < least[0] ? least[lane] : least[0];
+    return least[0];
+}
+
+void scan_rows(const double *in, int n_rows, int n, int slice, const double *rails,
+               int first_width, int second_width, double *out)
+{
+    int n_slices = min_int(n / slice, MAX_SLICES);
+    double means[MAX_SLICES + DOUBLE_LANES], variances[MAX_SLICES + DOUBLE_LANES];
+    for (int s = n_slices; s < n_slices + DOUBLE_LANES; s++)
+        means[s] = variances[s] = NAN;
+    for (int row = 0; row < n_rows; row++, in += n, rails += 2, out += 6) {
+        scan_extremes(in, n, rails, out);
+        describe_slices(in, n_slices, slice, means, variances);
+        out[4] = least_variance(means, variances, n_slices, first_width);
+        out[5] = least_variance(means, variances, n_slices, second_width);
+    }
+}
