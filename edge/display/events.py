@@ -1,15 +1,19 @@
 """What happened in a stretch of a case: scores, notes, alarms, gaps and faults."""
 
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
+from edge.analysis.records import Record
+from edge.display.vocabulary import LIMIT_LABELS, MAX_LISTED
 from edge.monitor.alarms.engine import PRIORITIES
 from edge.monitor.store.case import Case
 
 KINDS = ("assessment", "note", "alarm", "gap", "fault")
-MAX_LISTED = 200
+_LIMIT_CHANGE = re.compile(r"(\w+) (-?\d+|unset)\b")
+_LIMIT_UNITS_S = {"s": 1, "min": 60}
 
 Event = dict[str, Any]
 
@@ -28,6 +32,27 @@ def rass_text(rass: int) -> str:
     return f"{rass:+d}".replace("-", "\N{MINUS SIGN}") if rass else "0"
 
 
+def limit_changes(alarm: Record) -> dict[str, int | None]:
+    """The limits that an entry of the alarm log has set, if it is that kind of entry."""
+    found = _LIMIT_CHANGE.findall(alarm["message"]) if alarm["name"] == "limits" else []
+    return {name: None if value == "unset" else int(value) for name, value in found}
+
+
+def _limit_text(name: str, value: int | None) -> str:
+    label, unit_s = LIMIT_LABELS.get(name, name), _LIMIT_UNITS_S.get(name.rpartition("_")[2])
+    if value is None or (unit_s and not value):
+        return f"{label}: off."
+    return f"{label}: {duration_text(value * unit_s) if unit_s else value}."
+
+
+def _text(record: Record) -> str:
+    if record["kind"] == "fault":
+        return f"Analysis fault in {record['analysis']}: {record['message']}"
+    if record["kind"] == "alarm" and (changes := limit_changes(record)):
+        return " ".join(_limit_text(*change) for change in changes.items())
+    return str(record.get("text") or record["message"])
+
+
 def events_of(case: Case, kind: str, start_s: float, end_s: float) -> Iterator[Event]:
     """Each has `kind`, `t` and `text`. A gap's `t` is its start."""
     if kind == "assessment":
@@ -43,8 +68,7 @@ def events_of(case: Case, kind: str, start_s: float, end_s: float) -> Iterator[E
             yield {"kind": kind, "t": gap["start_s"], "end_s": gap["t"], "text": text}
     else:
         for record in case.records(kind, start_s, end_s):
-            text = record.get("text") or record["message"]
-            yield record | {"text": f"{record['analysis']}: {text}" if kind == "fault" else text}
+            yield record | {"text": _text(record)}
 
 
 def latest_events(case: Case, kinds: Iterable[str], start_s: float, end_s: float) -> list[Event]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from edge.analysis.montage import Derivation, Montage
 from edge.analysis.patterns import head
-from edge.analysis.patterns.leads import choose_leads
+from edge.analysis.patterns.coverage import blind_spots
+from edge.analysis.patterns.leads import N_FULL_LEADS, Layout, choose_leads
 from edge.analysis.sedation.leads import choose_leads as choose_frontal_leads
 from edge.blocks import Gap
 from edge.channels import COMMON_REFERENCE, Channel
@@ -22,6 +23,7 @@ MAX_SPAN_S = 70
 MIN_SHOWN_RATE_HZ = 250
 # The first sample's time, the rate, and the numbers of rows and samples. Float32 rows follow.
 HEADING = struct.Struct("<ddII")
+_FOREHEAD = (0, 2)  # where a channel of unknown position is taken to be
 _MIDLINE = ("Fz", "Cz", "Pz")
 _ACROSS = (
     ("F7", "Fp1", "Fp2", "F8"),
@@ -99,7 +101,8 @@ def describe_channels(channels: Sequence[Channel]) -> dict[str, Any]:
     """A trace's `terms` are (row, weight), over the rows that `shown_inputs` gives."""
     montage = Montage(channels)
     n_rows = len(montage.channels)
-    leads = [lead.derivation for lead in choose_leads(montage, [True] * n_rows)]
+    layout = Layout(choose_leads(montage, [True] * n_rows), n_rows)
+    leads = [lead.derivation for lead in layout.leads]
     is_referential = all(c.reference == COMMON_REFERENCE for c in montage.channels)
     ecg = [Derivation("ECG", ((n_rows, 1.0),))] * (len(shown_inputs(channels)) > n_rows)
     montages = {
@@ -110,8 +113,10 @@ def describe_channels(channels: Sequence[Channel]) -> dict[str, Any]:
         "Frontal": choose_frontal_leads(montage).primary,
     }
     return {
+        "blind_spots": blind_spots(layout, (c.electrode or "" for c in montage.channels)),
+        "has_few_leads": len(leads) < N_FULL_LEADS,
         "electrodes": [
-            {"name": channel.name, "place": head.position(channel.electrode or "")}
+            {"name": channel.name, "place": head.position(channel.electrode or "") or _FOREHEAD}
             for channel in montage.channels
         ],
         "montages": {

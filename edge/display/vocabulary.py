@@ -2,10 +2,10 @@
 
 from edge import __version__
 from edge.analysis.patterns import names
-from edge.display.events import MAX_LISTED
 from edge.monitor.alarms.limits import RANGES
 from edge.monitor.supervisor import MAX_NOTE_LENGTH
 
+MAX_LISTED = 200  # events in one answer
 RESEARCH_NOTICE = "For research only. Not a certified medical device."
 STAND_IN_LABELS = "bis-stand-in"
 STAND_IN_NOTICE = "The RASS models learned from BIS stand-ins in surgical patients."
@@ -38,6 +38,18 @@ SPECTRUM_COLOURS = (
     (255, 246, 214),
 )
 SPECTRUM_RANGE_DB = (-15, 25)
+LIMIT_LABELS = {
+    "index_low": "Index target, from",
+    "index_high": "Index target, to",
+    "rass_low": "RASS target, from",
+    "rass_high": "RASS target, to",
+    "target_delay_s": "Off target",
+    "assessment_due_min": "RASS due every",
+    "seizure_s": "Seizure activity",
+    "discharges_s": "Periodic discharges",
+    "suppression_s": "Suppression",
+    "asymmetry_s": "Asymmetry",
+}
 
 FOR_PAGE = {
     "VERSION": __version__,
@@ -49,6 +61,7 @@ FOR_PAGE = {
     "REGIONS": names.REGIONS,
     "SPECTRUM_COLOURS": SPECTRUM_COLOURS,
     "SPECTRUM_RANGE_DB": SPECTRUM_RANGE_DB,
+    "LIMIT_LABELS": LIMIT_LABELS,
     "LIMIT_RANGES": RANGES,
     "MAX_NOTE_LENGTH": MAX_NOTE_LENGTH,
     "MAX_LISTED": MAX_LISTED,

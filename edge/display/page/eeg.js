@@ -12,6 +12,7 @@ import { drawWaves } from "./waves.js";
 
 const GAINS_UV = [20, 50, 100, 200, 500, 1000];
 const SWEEPS_S = [5, 10, 20, 30];
+const PANEL_BUTTONS = { reasons: "why", spectra: "show-spectra" };
 
 const results = () => (state.cursorT === null ? shown() : state.moment);
 const waves = new Plot($("waves"), (plot) => drawWaves(plot, $("montage").value, settings.gainUv, settings.sweepS));
@@ -39,9 +40,9 @@ function render() {
   spectra.redraw();
 }
 
-function showVerdict(isShown) {
-  $("verdict").hidden = !isShown;
-  $("why").ariaPressed = String(isShown);
+function showPanel(id, isShown) {
+  $(id).hidden = !isShown;
+  $(PANEL_BUTTONS[id]).ariaPressed = String(isShown);
 }
 
 function turnPage(direction) {
@@ -52,8 +53,8 @@ function turnPage(direction) {
 /** Null opens the live EEG. */
 export function openMoment(t) {
   moveCursor(t);
-  showVerdict(true);
-  $("verdict").scrollTop = 0;
+  showPanel("reasons", true);
+  $("reasons").scrollTop = 0;
   showView("eeg");
 }
 
@@ -67,13 +68,15 @@ $("filter").onchange = () => (setFilter($("filter").value), render());
 $("eeg-back").onclick = () => turnPage(-1);
 $("eeg-on").onclick = () => turnPage(1);
 $("eeg-live").onclick = () => moveCursor(null);
-$("why").onclick = () => showVerdict($("verdict").hidden);
 addEventListener("keydown", ({ key, target }) => {
   if (state.view !== "eeg" || target.matches("select, input")) return;
   if (key === "ArrowLeft") $("eeg-back").click();
   if (key === "ArrowRight") $("eeg-on").click();
 });
-showVerdict(innerWidth >= 1400);
+for (const [id, control] of Object.entries(PANEL_BUTTONS)) {
+  $(control).onclick = () => showPanel(id, $(id).hidden);
+  showPanel(id, innerWidth >= 1400);
+}
 
 on("description", () => {
   const names = Object.keys(state.description.montages);

@@ -34,7 +34,7 @@ const level = (rass) => `${rassText(rass)} (${LEVELS.get(rass)[0].toLowerCase()}
 const EXPLANATIONS = {
   index: ["Depth index", (sedation) => [
     "How awake the forehead EEG has looked over the last 20 s, from 100 (awake) to 0 (no activity).",
-    "Above 80 is usual when awake, 40 to 60 under general anaesthesia, and below 20 with suppression. Muscle activity, ketamine and seizures can make it misleading.",
+    "Above 80 is usual when awake, 40 to 60 under general anaesthesia, and below 20 with suppression. Muscle activity, ketamine, seizures and periodic discharges can make it misleading.",
     sedation.p_sedated != null && `The model's probability that the patient is sedated is ${Math.round(100 * sedation.p_sedated)} %.`,
     signalRemark(sedation),
   ]],
@@ -62,8 +62,9 @@ const EXPLANATIONS = {
   ]],
   patterns: ["The head", () => [
     "Seen from above, nose up: each quarter has its commonest pattern of the last 5 minutes. An empty quarter has no electrodes.",
-    el("span", { class: "regions" }, Object.entries(CLASSES).map(([name, { label }]) =>
-      el("small", {}, chip(name), ` ${label}`, el("span", { class: "quiet" }, `: ${MEANINGS[name]}`)))),
+    el("span", { class: "key" }, Object.entries(CLASSES).map(([name, { label }]) =>
+      [chip(name), el("span", {}, label, el("span", { class: "quiet" }, `: ${MEANINGS[name]}`))])),
+    ...(state.description?.blind_spots ?? []),
   ]],
 };
 

@@ -24,8 +24,9 @@ const mark = (x, y, look, otherwise) =>
 export function patternHead(interpretation) {
   const { regions, overall } = interpretation ?? {};
   if (!REGIONS.some((region) => regions?.[region])) {
-    const look = CLASSES[overall]; // a single lead has a pattern, but no region
-    return head(svg("circle", { r: RADIUS - 2, fill: look?.colour ?? "none" }), mark(0, 0, look, DASHES));
+    const look = CLASSES[overall]; // a lead across the forehead has a pattern, but no region
+    if (!look) return head(mark(0, 0, look, DASHES));
+    return head(svg("path", { d: "M-41-9A42 42 0 0 1 41-9Z", fill: look.colour }), mark(0, -23, look));
   }
   return head(
     REGIONS.map((region) => {
@@ -45,7 +46,7 @@ export function patternHead(interpretation) {
 /** The grid of 10-20 steps is bent into a circle. */
 function position([right, front]) {
   const [u, v] = [right / 2, front / 2].map((part) => Math.max(-1.1, Math.min(1.1, part)));
-  return [36 * u * Math.sqrt(1 - (v * v) / 2) * (1 + 0.25 * v ** 4), -36 * v * Math.sqrt(1 - (u * u) / 2) * (1 + 0.3 * u * u)];
+  return [34 * u * Math.sqrt(1 - (v * v) / 2) * (1 + 0.25 * v ** 4), -35 * v * Math.sqrt(1 - (u * u) / 2) * (1 + 0.35 * u * u)];
 }
 
 function looks(quality) {
@@ -58,13 +59,13 @@ function looks(quality) {
 export function electrodeHead(electrodes, qualities, isNamed) {
   // Bipolar channels may share a first electrode. The one in trouble is drawn last.
   const isGood = ({ name }) => qualities?.[name] === "ok";
-  const placed = electrodes.filter(({ place }) => place).sort((a, b) => isGood(b) - isGood(a));
+  const placed = electrodes.toSorted((a, b) => isGood(b) - isGood(a));
   const r = electrodes.length > 24 ? 4 : 6;
   return head(
     placed.map(({ name, place }) => {
       const [x, y] = position(place);
       const { fill, ink, sign } = looks(qualities?.[name]);
-      const label = isNamed ? name.split("-")[0] + sign : sign;
+      const label = isNamed ? name.split("-")[0].replace("frontal", "EEG") + sign : sign;
       return [
         svg("circle", { cx: x, cy: y, r, fill, stroke: fill === "none" ? "var(--line)" : "none" }),
         svg("text", { x, y, fill: ink, "font-size": isNamed ? 0.72 * r : 1.6 * r }, label),

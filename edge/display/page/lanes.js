@@ -31,9 +31,9 @@ function target({ plot, left, right, y }, name, margin) {
   if (low != null || high != null) plot.box(left, y((high ?? 100) + margin), right, y((low ?? -100) - margin), INKS.target);
 }
 
-const plain = (title, series, name, high, ticks, ink = INKS.unsided) => ({
+const plain = (title, series, name, high, ticks) => ({
   title, weight: 2, range: [0, high], ticks,
-  draw: (frame) => curve(frame, frame.columns[series], name, ink),
+  draw: (frame) => curve(frame, frame.columns[series], name, INKS.unsided),
 });
 
 function spectrogram(title, series, spectrumOf, stepHz) {
@@ -154,7 +154,7 @@ export const LANES = {
     [OVERALL, ...REGIONS.map((region, i) => [SHORT_REGIONS[i], (column) => column.regions[region]])],
     5.5,
   ),
-  burden: plain("Seizure burden over 5 min, %", "burden", "seizure_burden", 1, [[1, "100"], [0, "0"]], INKS.high),
+  burden: plain("Seizure burden over 5 min, %", "burden", "seizure_burden", 1, [[1, "100"], [0, "0"]]),
   symmetry: plain("Asymmetry (BSI): 0 is symmetric", "patterns", "bsi", 1, [[1, "1"], [0, "0"], [0.5, "0.5"]]),
   leftAeeg: aeeg("Left amplitude-integrated EEG, µV", "left"),
   rightAeeg: aeeg("Right amplitude-integrated EEG, µV", "right"),

@@ -3,30 +3,29 @@ import { $, button, el } from "./dom.js";
 import { rassText } from "./format.js";
 import { openSheet, submit, toast } from "./sheet.js";
 import { state } from "./state.js";
-import { LIMIT_RANGES } from "./vocabulary.js";
+import { LIMIT_LABELS, LIMIT_RANGES } from "./vocabulary.js";
 
 const count = (from, to, step) => Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step);
 const SECONDS = [0, 10, 20, 30, 60, 90, 120, 180, 240, 300, 600, 900, 1800, 3600];
 const time = (s) => (s % 60 ? `${s} s` : s % 3600 ? `${s / 60} min` : `${s / 3600} h`);
 
 // A target that is off begins at `first`. Stepping past either end switches it off again.
-const target = (label, steps, first, words) => ({ label, steps: [null, ...steps, null], first, words });
-const delay = (label) => ({ label, steps: SECONDS, words: (s) => (s ? time(s) : "Off") });
+const target = (steps, first, words) => ({ steps: [null, ...steps, null], first, words });
+const DELAY = { steps: SECONDS, words: (s) => (s ? time(s) : "Off") };
 const LIMITS = {
-  index_low: target("Index target, from", count(0, 100, 5), 40, String),
-  index_high: target("Index target, to", count(0, 100, 5), 60, String),
-  rass_low: target("RASS target, from", count(-5, 0, 1), -2, rassText),
-  rass_high: target("RASS target, to", count(-5, 0, 1), 0, rassText),
-  target_delay_s: delay("Outside a target for"),
+  index_low: target(count(0, 100, 5), 40, String),
+  index_high: target(count(0, 100, 5), 60, String),
+  rass_low: target(count(-5, 0, 1), -2, rassText),
+  rass_high: target(count(-5, 0, 1), 0, rassText),
+  target_delay_s: DELAY,
   assessment_due_min: {
-    label: "RASS is due every",
     steps: [0, 15, 30, 60, 120, 180, 240, 360, 480, 720, 1440],
     words: (minutes) => (minutes ? time(60 * minutes) : "Off"),
   },
-  seizure_s: delay("Seizure, within 5 min"),
-  discharges_s: delay("Periodic discharges"),
-  suppression_s: delay("Suppressed or iso-electric"),
-  asymmetry_s: delay("Asymmetry"),
+  seizure_s: DELAY,
+  discharges_s: DELAY,
+  suppression_s: DELAY,
+  asymmetry_s: DELAY,
 };
 
 function stepped(name, value, direction) {
@@ -41,7 +40,8 @@ function stepped(name, value, direction) {
 function open() {
   const before = state.lastStatus.limits;
   const values = { ...before };
-  const rows = Object.entries(LIMITS).map(([name, { label, words }]) => {
+  const rows = Object.entries(LIMITS).map(([name, { words }]) => {
+    const label = LIMIT_LABELS[name];
     const output = el("output");
     const show = () => (output.value = values[name] === null ? "None" : words(values[name]));
     const step = (sign, direction, verb) =>

@@ -49,7 +49,7 @@ function takeStatus(status) {
 }
 
 function renderFrame() {
-  const { status, lastStatus, description, isReview, isFile } = state;
+  const { status, lastStatus, description, isReview } = state;
   const origin = isReview ? description?.origin : lastStatus?.origin;
   const bed = lastStatus?.bed?.replace(/^(?=\d)/, "Bed ") ?? "eeg-edge";
   fill($("bed"), bed);
@@ -58,9 +58,8 @@ function renderFrame() {
   fill($("origin"), origin?.toUpperCase());
   fill($("clock"), status ? hourText(Math.floor(status.unix_s + status.utc_offset_s)) : DASHES);
   fill($("notice"), `${RESEARCH_NOTICE} ${standInNotice()}`);
-  fill($("file-name"), description?.name ?? description?.id);
-  const values = description && state.cursorT !== null && `The values are from ${timeText(state.cursorT, true)}.`;
-  fill($("review-text"), !isFile && `Case ${state.caseId}. `, values || "This case cannot be read yet.");
+  const values = description && state.cursorT !== null && `Values at ${timeText(state.cursorT, true)}`;
+  fill($("review-text"), values ? `${values} in ${description.name ?? `case ${description.id}`}` : "The case has not been read yet.");
   document.body.classList.toggle("is-lost", state.isLost && !isReview);
   for (const control of document.querySelectorAll(".needs-server")) control.disabled = !status;
 }

@@ -4,6 +4,9 @@ import { DASHES, duration, rassText, targetText } from "./format.js";
 import { fault } from "./signal.js";
 import { isStreaming, limits, on, shown, state } from "./state.js";
 
+// The index was not learned from such EEG, and may take it for waking or for deep sedation.
+const CAUTIONS = { seizure: "seizure", gpd: "discharges", lpd: "discharges" };
+
 const percent = (share) => Math.round(100 * share);
 
 function showNumber(id, value, words, isHeld = false) {
@@ -25,16 +28,17 @@ function whyUnknown(sedation) {
 
 function againstTarget(name, value) {
   const { [`${name}_low`]: low, [`${name}_high`]: high } = limits();
-  if (low != null && value < low) return ["▼ Below target", true];
-  if (high != null && value > high) return ["▲ Above target", true];
+  if (low != null && value < low) return ["▼ Deeper than target", true];
+  if (high != null && value > high) return ["▲ Lighter than target", true];
   return [low == null && high == null ? "" : "In target", false];
 }
 
-function renderIndex(sedation, isHeld) {
+function renderIndex({ sedation, pattern }, isHeld) {
   const index = sedation?.index;
   showNumber("index", index, Math.round, isHeld);
   if (index == null) showRemark("index-remark", whyUnknown(sedation), true);
   else if (isHeld) showRemark("index-remark", `Held: ${fault(sedation.quality)[0].toLowerCase()}`, true);
+  else if (CAUTIONS[pattern?.overall]) showRemark("index-remark", `Caution: ${CAUTIONS[pattern.overall]}`, true);
   else showRemark("index-remark", ...againstTarget("index", Math.round(index)));
 }
 
@@ -58,7 +62,7 @@ function render() {
   const results = shown();
   const { sedation } = results;
   const isHeld = sedation?.quality !== "ok";
-  renderIndex(sedation, isHeld);
+  renderIndex(results, isHeld);
   renderRass(results, isHeld);
   for (const name of ["index", "rass"]) {
     const target = targetText(limits(), name);

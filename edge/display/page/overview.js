@@ -37,6 +37,8 @@ function fitWords() {
 
 function renderWords({ interpretation, pattern }) {
   const [, headline, rest] = (interpretation?.text ?? DASHES).match(/^(.*?)(?:\.(?: |$)(.*))?$/s);
+  const span = state.isReview ? "The 5 minutes before" : "Last 5 minutes";
+  fill($("words-label"), span, state.description?.has_few_leads && el("span", { class: "warning" }, " · few electrodes"));
   const isNew = fill($("interpretation"), el("b", {}, headline), rest);
   const latest = pattern && [chip(pattern.overall), ` ${CLASSES[pattern.overall].label}`];
   const label = el("span", { class: "quiet" }, state.isReview ? "These 10 s: " : "Last 10 s: ");
@@ -61,8 +63,9 @@ function electrodeSheet() {
   });
   const summary = el("p", {}, qualities ? "Every electrode gave a good signal in the last 10 s." : "The electrodes' state is unknown.");
   const key = el("small", { class: "quiet" }, "Filled is good, ✕ needs attention, ~ is a passing artefact, and hollow is unknown.");
+  const blindSpots = state.description?.blind_spots.map((text) => el("small", {}, text));
   const map = electrodeHead(state.description?.electrodes ?? [], qualities, true);
-  return el("div", { class: "electrode-sheet" }, map, el("div", { class: "rows scroll" }, rows.length ? rows : summary, key));
+  return el("div", { class: "electrode-sheet" }, map, el("div", { class: "rows scroll" }, rows.length ? rows : summary, key, blindSpots));
 }
 
 function render() {

@@ -23,7 +23,8 @@ export const epochEndT = () => Math.ceil(state.cursorT / EPOCH_S) * EPOCH_S;
 /** `startS` is null for the live sweep. A trace that has stopped moving is not shown. */
 export function source(sweepS) {
   if (state.cursorT === null) {
-    return { strip: isStreaming() && Date.now() - heardAt < SILENT_MS ? live : null, startS: null };
+    const isMoving = !state.isReview && isStreaming() && Date.now() - heardAt < SILENT_MS;
+    return { strip: isMoving ? live : null, startS: null };
   }
   const middleS = sweepS < EPOCH_S ? Math.ceil(state.cursorT / sweepS) * sweepS - sweepS / 2 : epochEndT() - EPOCH_S / 2;
   return { strip: stored, startS: Math.max(0, middleS - sweepS / 2) };

@@ -52,7 +52,7 @@ function pin(endS) {
 function reset() {
   pinnedEndS = null;
   const spans = [...SPANS_S.map((s) => [s, duration(s)]), [WHOLE, "Whole case"]];
-  fillSelect($("span"), spans, state.isReview ? WHOLE : $("span").value || SPANS_S[1]);
+  fillSelect($("span"), spans, $("span").value || WHOLE);
 }
 
 fillChoices($("lane-groups"), Object.keys(GROUPS).filter((name) => name !== "All" || isTall()), group, (chosen) => {

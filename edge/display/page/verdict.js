@@ -35,21 +35,22 @@ const FEATURES = {
   suppressed_share: "Share of time suppressed",
   working_share: "Share of electrodes working",
 };
-const UNITS = { uv: " µV", hz: " Hz", s: " s" };
+const UNITS = { uv: "\u00a0µV", hz: "\u00a0Hz", s: "\u00a0s" };
 const READING_ORDER = ["left_anterior", "right_anterior", "left_posterior", "right_posterior"];
 
 function reason({ class: pattern, feature, value, test, limit, met }) {
   const [, stem, suffix] = feature.match(/^(.*?)(?:_(uv|hz|s))?$/);
   // A value is never rounded onto its limit.
   const isClose = value?.toPrecision(3) === limit?.toPrecision(3);
-  const amount = (number) => (number == null ? "unknown" : `${isClose ? number : +number.toPrecision(3)}${UNITS[suffix] ?? ""}`);
+  const amount = (number) => (number == null ? "unknown" : `${isClose ? number : +number.toPrecision(3)}${UNITS[suffix] ?? ""}`.replace("-", "−"));
   const name = FEATURES[feature] ?? sentence(stem);
+  const { label, mark } = CLASSES[pattern];
+  const needer = label.length > 20 ? mark : label;
   return el("p", { class: "reason" },
     el("span", {}, met ? "✓" : "✕"),
     el("span", {},
-      !met && `Not ${CLASSES[pattern].label.toLowerCase()}. `,
       `${name} `, el("b", {}, amount(value)),
-      el("span", { class: "quiet" }, `, needs ${test === "<" ? "<" : "≥"}\u00a0${amount(limit).replace(" ", "\u00a0")}`)));
+      el("span", { class: "quiet" }, `${needer} needs ${test === "<" ? "under" : "at least"} ${amount(limit)}`)));
 }
 
 function numbers({ sedation, pattern }) {

@@ -6,6 +6,7 @@ import { isDetached } from "./signal.js";
 import { shown, state } from "./state.js";
 
 const ERASED_SHARE = 0.025;
+const OFF = "✕ Electrode off";
 
 /** A detached electrode's flat line must not pass for a flat brain, nor spoil the average. */
 function checked(traces, isAverage) {
@@ -82,10 +83,13 @@ export function drawWaves(plot, montage, gainUv, sweepS) {
     const ink = isOff ? "#66727f" : INKS[side ?? "unsided"];
     const scale = name === "ECG" ? spacing / 2000 : uvPx;
     if (row % labelEvery === 0) plot.text(name, left - 0.4 * unit, middle, ink, "right");
-    if (isOff) return plot.text("✕ Electrode off", left + 0.5 * unit, middle, INKS.low);
-    plot.clipped(left, top, right, bottom, () =>
+    // What a detached electrode picks up is kept from covering the other traces.
+    plot.clipped(left, isOff ? middle - spacing / 2 : top, right, isOff ? middle + spacing / 2 : bottom, () =>
       plot.line(ink, 1, (path) => drawTrace(path, strip, terms, first, last, x, (uv) => middle + uv * scale)),
     );
+    if (!isOff) return;
+    plot.box(left, middle - 0.5 * unit, left + plot.widthOf(OFF) + unit, middle + 0.5 * unit, INKS.lane);
+    plot.text(OFF, left + 0.5 * unit, middle, INKS.low);
   });
   const hasSamples = strip?.raw[0].some((value) => !Number.isNaN(value));
   if (!hasSamples && (strip || startS === null)) {

@@ -171,7 +171,7 @@ def _patterns(chart: Chart, columns: Sequence[Column], burden: Sequence[Column])
     for side, ink in _SIDE_INKS.items():
         sided = [column for column in columns if column["aeeg_uv"].get(side)]
         if sided:
-            name = "Whole-head" if side == names.UNSIDED else side.capitalize()
+            name = "Unsided" if side == names.UNSIDED else side.capitalize()
             ticks = {aeeg_level(5): "5", aeeg_level(10): "10", 1: "100 µV"}
             y = chart.lane(f"{name} amplitude-integrated EEG", 48, 0, 1, ticks)
             for column in sided:

@@ -13,6 +13,7 @@ from edge.display.report.charts import draw_trends
 from edge.display.report.clock import Clock
 from edge.display.report.totals import SUPPRESSED_RATIO, Targets, Totals
 from edge.display.snapshots import length_s
+from edge.display.traces import describe_channels
 from edge.errors import InputError
 from edge.monitor.alarms.limits import AlarmLimits
 from edge.monitor.store.case import Case
@@ -20,7 +21,8 @@ from edge.monitor.store.case import Case
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _LONG_DATE = "%d %b %Y %H:%M:%S"
 _STYLE = """
-body { font: 10pt/1.35 system-ui, sans-serif; color: #15191e; max-width: 190mm; margin: 8mm auto;
+body { font: 10pt/1.35 "Liberation Sans", Arial, sans-serif; color: #15191e;
+  max-width: 190mm; margin: 8mm auto;
   padding: 0 4mm; print-color-adjust: exact; -webkit-print-color-adjust: exact }
 article + article { break-before: page; margin-top: 3em }
 h1 { font-size: 16pt; margin: 0; overflow-wrap: anywhere }
@@ -31,6 +33,7 @@ table { border-collapse: collapse; width: 100%; font-size: 9pt; margin: .3em 0 }
 th, td { text-align: left; vertical-align: top; padding: .2em .8em .2em 0;
   border-bottom: 1px solid #ddd; overflow-wrap: anywhere }
 td:first-child, th { overflow-wrap: normal }
+tbody:first-child td:first-child { width: 17em }
 .log td:first-child { white-space: nowrap; width: 9em }
 .log td:nth-child(2) { white-space: nowrap }
 tr, svg, .pair { break-inside: avoid }
@@ -52,7 +55,7 @@ def _summary(case: Case, totals: Totals, start_s: float, end_s: float) -> Iterat
     span_s, overall = end_s - start_s, totals.by_class["overall"]
     gaps = list(events_of(case, "gap", start_s, end_s))
     missing_s = sum(min(gap["end_s"], end_s) - max(gap["t"], start_s) for gap in gaps)
-    yield "EEG missing", f"{tables.share_text(missing_s, span_s)}" if missing_s else "none"
+    yield "EEG missing", tables.share_text(missing_s, span_s) if missing_s else "none"
     if index_s := totals.by_value["index"].total():
         low, middle, high = map(totals.index_quantile, (0.25, 0.5, 0.75))
         known = tables.share_text(index_s, span_s)
@@ -78,6 +81,8 @@ def _summary(case: Case, totals: Totals, start_s: float, end_s: float) -> Iterat
         -1:
     ]:
         yield "At the end", last["text"]
+    if blind_spots := describe_channels(case.wiring.channels)["blind_spots"]:
+        yield "Limits of these electrodes", " ".join(blind_spots)
 
 
 def _provenance(case: Case) -> str:
@@ -88,7 +93,9 @@ def _provenance(case: Case) -> str:
         labels = facts.get("model_labels", {}).get(name)
         rows.append((f"Model: {name}", f"{version} (labels: {labels})" if labels else version))
     rows.append(("Software", f"eeg-edge {facts.get('software')}; this report by {__version__}"))
-    return tables.table((), [*rows, *(("Notice", text) for text in facts.get("notices", []))])
+    said = describe_channels(wiring.channels)["blind_spots"]
+    rows += [("Notice", text) for text in facts.get("notices", []) if text not in said]
+    return tables.table((), rows)
 
 
 def _notices(case: Case) -> Iterator[str]:

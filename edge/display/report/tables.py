@@ -43,7 +43,9 @@ def share_text(seconds: float, total_s: float) -> str:
     if not seconds:
         return _NONE
     percent = min(100, 100 * seconds / total_s)
-    return f"{duration_text(seconds)} ({'<1' if percent < 1 else f'{percent:.0f}'} %)"
+    return (
+        f"{duration_text(seconds)} ({'<1' if percent < 1 else f'{percent:.0f}'}\N{NO-BREAK SPACE}%)"
+    )
 
 
 def _range_text(name: str, target: Range) -> str:
@@ -111,7 +113,9 @@ def episode_table(totals: Totals, clock: Clock) -> str:
         )
         for episode in sorted(ranked[:MAX_ROWS], key=lambda episode: episode.start_s)
     )
-    listed = table(("Start", "Duration", "Pattern", "Side"), rows, "None was detected.")
+    is_read = totals.by_class["overall"].keys() - {names.ARTIFACT}
+    empty = "None was detected." if is_read else "The EEG could not be read."
+    listed = table(("Start", "Duration", "Pattern", "Side"), rows, empty)
     return listed + _shortened(len(ranked), "most urgent and longest")
 
 

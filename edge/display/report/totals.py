@@ -1,7 +1,6 @@
 """How the time of a report was spent. Every record counts, and none is kept."""
 
 import math
-import re
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import asdict, dataclass, field
@@ -9,12 +8,12 @@ from dataclasses import asdict, dataclass, field
 from edge.analysis.patterns import names
 from edge.analysis.records import Record
 from edge.analysis.sedation.features import EPOCH_S
+from edge.display.events import limit_changes
 from edge.monitor.alarms.limits import AlarmLimits
 from edge.monitor.store.case import Case
 
 TARGETED = ("index", "rass")
 SUPPRESSED_RATIO = 0.1
-_CHANGE = re.compile(r"(\w+_(?:low|high)) (-?\d+|unset)")
 
 Range = tuple[float, float]
 
@@ -23,11 +22,8 @@ class Targets:
     """The target ranges over a case, from the limits that it began with and the alarm log."""
 
     def __init__(self, case: Case, limits: AlarmLimits) -> None:
-        changes = [
-            (record["t"], {k: None if v == "unset" else int(v) for k, v in found})
-            for record in case.records("alarm")
-            if record["name"] == "limits" and (found := _CHANGE.findall(record["message"]))
-        ]
+        log = case.records("alarm")
+        changes = [(record["t"], found) for record in log if (found := limit_changes(record))]
         logged = {name for _, change in changes for name in change}
         stored = case.facts().get("limits", {})
         values = asdict(limits) | {name: stored[name] for name in stored.keys() - logged}
@@ -88,8 +84,9 @@ class Totals:
 
     def _add_sedation(self, record: Record, targets: Targets) -> None:
         for name in TARGETED:
-            if (value := record.get(name)) is not None:
-                self.by_value[name][round(value)] += EPOCH_S
+            if record.get(name) is not None:
+                value = math.floor(record[name] + 0.5)  # as the screen shows it
+                self.by_value[name][value] += EPOCH_S
                 if target := targets.at(record["t"], name):
                     place = "deep" if value < target[0] else "light" if value > target[1] else "in"
                     self.by_target[name][place] += EPOCH_S
