@@ -1,4 +1,4 @@
-"""The shipped limits on real recordings. They were fitted to these, so this guards against decay."""
+"""The shipped limits on real recordings. They were fitted to these: this only guards them."""
 
 import pytest
 
