@@ -46,6 +46,7 @@ class ExtendedMethod:
         measures = {}
         for region in layout.regions:
             side = names.side_of(region)
+            on_side = [background[other] for other in background if names.side_of(other) == side]
             measures[region] = {
                 **background[region],
                 **whole_head,
@@ -54,6 +55,8 @@ class ExtendedMethod:
                 "ictal_share": rhythms[region]["ictal_uv"] / background[region]["voltage_uv"],
                 "region_share": events[side].region_shares[region],
                 "heartbeat": heartbeat[side],
+                "side_slowness": max(features["slow_fast_ratio"] for features in on_side),
+                "by_the_eyes": layout.by_the_eyes[region],
                 "posterior": region.endswith("posterior"),
                 "leads": len(layout.sides[side]),
             }

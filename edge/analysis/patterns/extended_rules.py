@@ -71,7 +71,9 @@ RULES = (
     Rule(names.ARTIFACT, [_SILENT, ("highest_voltage_uv", ">=", "low_voltage_uv")]),
     Rule(names.ARTIFACT, [_SILENT, ("working_share", "<", "isoelectric_working_share")]),
     Rule(names.ISOELECTRIC, [_SILENT, ("burst_uv", "<", "burst_uv")]),
-    Rule(names.LOW_VOLTAGE, [("voltage_uv", "<", "low_voltage_uv")]),
+    Rule(names.LOW_VOLTAGE, [("voltage_uv", "<", "low_voltage_uv"), ("by_the_eyes", "<", "yes")]),
+    # Healthy EEG is smallest on the forehead.
+    Rule(names.LOW_VOLTAGE, [("voltage_uv", "<", "forehead_low_voltage_uv")]),
     Rule(names.ARTIFACT, [("voltage_uv", ">=", "artifact_uv")]),
     Rule(names.ARTIFACT, [("high_low_ratio", ">=", "artifact_high_low_ratio")]),
     # Blinks are slow waves too: they stand out, and keep to Fp1 and Fp2.
@@ -80,7 +82,7 @@ RULES = (
         [
             ("eye_share", ">=", "blink_eye_share"),
             ("contrast", ">=", "blink_contrast"),
-            ("posterior", "<", "posterior"),
+            ("posterior", "<", "yes"),
             _SLOW,
             ("slow_fast_ratio", "<", "blink_slowing_ratio"),
         ],
@@ -91,7 +93,7 @@ RULES = (
         names.SLOWING,
         [
             ("slow_fast_ratio", ">=", "posterior_slowing_ratio"),
-            ("posterior", ">=", "posterior"),
+            ("posterior", ">=", "yes"),
         ],
     ),
     Rule(names.ARTIFACT, [("voltage_uv", ">=", "largest_normal_uv")]),

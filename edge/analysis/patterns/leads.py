@@ -191,6 +191,6 @@ class Layout:
 
 
 def _mirror_image(lead: Lead) -> tuple[str, str]:
-    ears = {"A1": "A2", "M1": "M2"}
+    ears = {"A1": "A2", "A2": "A1", "M1": "M2", "M2": "M1"}
     first, second = (ears.get(end, head.mirrored(end)) for end in lead.ends)
     return first, second

@@ -8,9 +8,11 @@ from edge.analysis.patterns.verdict import Measures
 
 # Beyond these, an event is no more likely to be a discharge.
 MAX_SCORED_FOCALITY, MAX_SCORED_UV, MAX_SCORED_SHARPNESS = 3.0, 100.0, 0.2
+MAX_SCORED_SLOWNESS = 6.0
+N_SIDE_LEADS = 8  # of a full montage
 SCORE_TERMS = (
     "prominence",
-    "contrast",
+    "side_slowness",
     "spike_contrast",
     "discharge_uv",
     "focality",
@@ -23,23 +25,25 @@ SCORE_OFFSET = "score_offset"
 _DISCHARGE_FEATURES = (
     *SCORE_TERMS[:-1],
     *("discharge_score", "discharges", "discharge_rate_hz", "jitter"),
-    *("heartbeat", "spread", "eye_share", "fast_ratio", "asymmetry"),
+    *("contrast", "heartbeat", "spread", "eye_share", "fast_ratio", "asymmetry"),
 )
 
 
 def score_terms(features: Features) -> list[float]:
     """In the order of SCORE_TERMS. Each grows with the evidence for discharges."""
-    ratios = (
-        features["prominence"],
-        features["contrast"],
-        features["spike_contrast"],
-        min(features["discharge_uv"] + 1, MAX_SCORED_UV),
-        min(max(features["focality"], 1.0), MAX_SCORED_FOCALITY),
-        min(features["sharpness"], MAX_SCORED_SHARPNESS),
-    )
-    # Chance peaks stand out more in few leads than in many.
-    leads = -1 / features["leads"]
-    return [*map(math.log, ratios), features["regularity"], leads]
+    # Chance peaks stand out more in few leads than in many, and are always on one side.
+    fewness = 1 / features["leads"]
+    focality = min(max(features["focality"], 1.0), MAX_SCORED_FOCALITY)
+    return [
+        math.log(features["prominence"]),
+        math.log(min(max(features["side_slowness"], 1.0), MAX_SCORED_SLOWNESS)),
+        math.log(features["spike_contrast"]),
+        math.log(min(features["discharge_uv"] + 1, MAX_SCORED_UV)),
+        math.log(focality) * (1 - fewness) ** 2,
+        math.log(min(features["sharpness"], MAX_SCORED_SHARPNESS)),
+        features["regularity"],
+        1 / N_SIDE_LEADS - fewness,
+    ]
 
 
 def discharge_score(features: Features, limits: Limits) -> float:

@@ -29,6 +29,10 @@ class Clip:
     def is_healthy(self) -> bool:
         return self.path.name.startswith("healthy")
 
+    @property
+    def is_long_record(self) -> bool:
+        return self.end_s == float("inf")
+
     def covers(self, t: float) -> bool:
         """Whether the epoch that ends at `t` lies inside the labelled window."""
         return self.start_s + names.EPOCH_S <= t <= self.end_s

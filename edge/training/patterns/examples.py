@@ -24,7 +24,7 @@ CASE_STRIDE_S = 30
 N_WINDOWS = 3
 _AUGMENTATIONS = ("gain 0.75", "gain 1.33", "noise", "muscle")
 _SMALL_HEADSETS = ("8 electrodes", "4 frontal electrodes", "1 frontal channel")
-SMALL_HEADSET_WEIGHT = 0.15
+SMALL_HEADSET_WEIGHT = 0.5
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Example:
     regions: Sequence[str]
     accepted: tuple[str, ...]
     group: str
+    is_long_record: bool
     weight: float = 1.0
 
 
@@ -56,7 +57,9 @@ def _measure(clip: Clip, recorded: Signal, times_s: Sequence[int]) -> list[Examp
             if epoch.layout.leads:
                 measures = {name: method.measure(epoch) for name, method in methods.items()}
                 regions = list(reader.full_layout.regions)
-                examples.append(Example(measures, regions, clip.accepted, clip.group))
+                examples.append(
+                    Example(measures, regions, clip.accepted, clip.group, clip.is_long_record)
+                )
     return examples
 
 
@@ -64,14 +67,14 @@ def _sharing(examples: Sequence[Example], weight: float) -> list[Example]:
     return [replace(example, weight=weight / len(examples)) for example in examples]
 
 
-def _small_headset_examples(clip: Clip, recorded: Signal, t: int) -> list[Example]:
+def _small_headset_examples(clip: Clip, recorded: Signal, times_s: Sequence[int]) -> list[Example]:
     """Few electrodes may miss what is focal, and cannot grade the background as many can."""
     if {names.LPD, names.SEIZURE} & set(clip.accepted) or not variants.applies_to(recorded):
         return []
     if names.GPD not in clip.accepted:
         clip = replace(clip, accepted=NOT_EPILEPTIFORM)
     headsets = (variants.HEADSETS[name](recorded) for name in _SMALL_HEADSETS)
-    return [example for headset in headsets for example in _measure(clip, headset, [t])]
+    return [example for headset in headsets for example in _measure(clip, headset, times_s)]
 
 
 def _clip_examples(clip: Clip) -> list[Example]:
@@ -88,7 +91,7 @@ def _clip_examples(clip: Clip) -> list[Example]:
         # Asymmetry alone must not make discharges.
         lopsided = variants.with_one_side_attenuated(recorded)
         full += _measure(replace(clip, accepted=NOT_EPILEPTIFORM), lopsided, times_s[-1:])
-    small = _small_headset_examples(clip, recorded, times_s[0])
+    small = _small_headset_examples(clip, recorded, times_s)
     weight = 1.0 if clip.is_clear else UNCLEAR_WEIGHT
     return _sharing(full, weight) + _sharing(small, SMALL_HEADSET_WEIGHT * weight)
 

@@ -20,6 +20,7 @@ Sections = dict[str, dict[str, float]]
 
 RIDGE = 0.5  # on standardised terms, with a clip's weight as 1
 DISCHARGE_WEIGHT = 2.0  # there are about half as many clips with discharges as without
+FALSE_SHARE, MAX_RISE, RISE_STEP = 0.0015, 8.0, 0.1
 N_CANDIDATES, N_ROUNDS = 41, 2
 SMOOTHING = 2.0  # candidates: a limit should lie well inside its best range
 TOLERANCE = 0.1  # clips
@@ -112,6 +113,27 @@ class ErrorCounter:
         return float(self._costs[np.arange(len(self._costs)), self.overall(limits)].sum())
 
 
+def _counter(examples: Sequence[Example], limits: Limits) -> ErrorCounter:
+    scored = [score.with_scores(example.measures["extended"], limits) for example in examples]
+    return ErrorCounter(extended.ExtendedMethod.rules, examples, scored)
+
+
+def _with_few_false_discharges(
+    examples: Sequence[Example], limits: dict[str, float]
+) -> dict[str, float]:
+    """Asks more of few leads, until the long records, which have one, meet `FALSE_SHARE`."""
+    long = [example for example in examples if example.is_long_record]
+    if not long:
+        return limits
+    counter, periodic = _counter(long, limits), [*map(names.CLASSES.index, (names.GPD, names.LPD))]
+    for rise in np.arange(0, MAX_RISE, RISE_STEP).tolist():
+        classes = counter.overall(limits | {"discharge_score": limits["discharge_score"] + rise})
+        if np.isin(classes, periodic).mean() <= FALSE_SHARE:
+            break
+    weight = limits["weight_leads"] + rise / (1 - 1 / score.N_SIDE_LEADS)
+    return limits | {"weight_leads": round(weight, DIGITS)}
+
+
 def _search(counter: ErrorCounter, limits: dict[str, float], method: str) -> dict[str, float]:
     for name, span in list(RANGES[method].items()) * N_ROUNDS:
         candidates = np.geomspace(*span, N_CANDIDATES)
@@ -129,13 +151,10 @@ def _start(method: str) -> dict[str, float]:
 
 def fit_limits(examples: Sequence[Example]) -> Sections:
     """Every section of the file of limits."""
-    start = _start("extended") | fit_score(examples)
-    scored = [score.with_scores(example.measures["extended"], start) for example in examples]
+    start = _with_few_false_discharges(examples, _start("extended") | fit_score(examples))
     plain = [example.measures["paper"] for example in examples]
     return {
-        "extended": _search(
-            ErrorCounter(extended.ExtendedMethod.rules, examples, scored), start, "extended"
-        ),
+        "extended": _search(_counter(examples, start), start, "extended"),
         "paper": _search(ErrorCounter(paper.RULES, examples, plain), _start("paper"), "paper"),
         "interpretation": dict(FIXED["interpretation"]),
     }

@@ -38,7 +38,8 @@ FIXED = {
         "isoelectric_working_share": 0.75,
         "artifact_uv": 400.0,
         "artifact_high_low_ratio": 0.1,
-        "posterior": 1,
+        "forehead_low_voltage_uv": 10.0,
+        "yes": 1,  # for the features that are 0 or 1
     },
     "paper": {
         # Printed in the paper.
