@@ -71,4 +71,4 @@ class Classifiers:
         lower[:, np.tri(n, dtype=bool)] = self._packed[:, :-n]
         pending = self._packed[:, -n:]
         full = lower + np.tril(lower, -1).transpose(0, 2, 1)
-        return full - pending[:, :, None] * pending[:, None, :]
+        return np.asarray(full - pending[:, :, None] * pending[:, None, :])

@@ -21,7 +21,7 @@ UNCALIBRATED_SHARE = 0.5  # of its confidence, that a calibration keeps however 
 def strongest(scores: Float64, observations: Float64, offset_levels: int = 0) -> Levels:
     """The level whose classifier scores highest, as far as suppression allows."""
     levels = LEVELS[0] + np.maximum(scores.argmax(axis=1) + offset_levels, 0)
-    return np.minimum(levels, ceiling(observations[:, SUPPRESSION]))
+    return np.asarray(np.minimum(levels, ceiling(observations[:, SUPPRESSION])))
 
 
 class Calibration:

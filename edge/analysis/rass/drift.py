@@ -101,7 +101,7 @@ class Drift:
         """(rows, scores, time constants)."""
         apart_s = np.abs(t[:, None, None] - self._t[:, None])
         apart = (depth[:, None, None] - self._depth[:, None]) / DEPTH_REACH
-        return np.exp(apart_s / -TIME_CONSTANTS_S - apart * apart / 2)
+        return np.asarray(np.exp(apart_s / -TIME_CONSTANTS_S - apart * apart / 2))
 
     def shift(self, t: Float64, depth: Float64) -> Float64:
         """What to add to the population's `depth` at each `t`."""

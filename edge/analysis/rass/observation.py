@@ -85,10 +85,10 @@ NO_LESSON = encode(None)
 def decode(lesson: bytes) -> Float64:
     """The observation in a lesson other than `NO_LESSON`."""
     if len(lesson) == len(NO_LESSON) + N_VALUES * _STORED.itemsize:
-        values = np.frombuffer(lesson, _STORED, N_VALUES, len(_MAGIC))
+        values = np.frombuffer(lesson, _STORED, N_VALUES, len(_MAGIC)).astype(float)
         is_whole = np.isfinite(values[: SPECTRA.start]).all()
         if encode(values) == lesson and is_whole and not (np.abs(values) > _MAX_VALUE).any():
-            return values.astype(float)
+            return values
     raise InputError(
         "The stored EEG of an assessment is damaged, or from a later version of eeg-edge. "
         "Assess the patient again."

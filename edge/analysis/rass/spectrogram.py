@@ -12,7 +12,7 @@ from edge.analysis.records import Record
 from edge.analysis.sedation.features import EPOCH_S, N_EPOCH
 from edge.analysis.sedation.leads import CROSS_PAIRS, choose_leads
 from edge.analysis.timebase import RATE_HZ
-from edge.dsp.core import Float64, Mask
+from edge.dsp.core import Float32, Float64, Mask
 from edge.dsp.spectra import PowerSpectrum
 
 PASS_BAND_HZ = (0.5, 20.0)
@@ -43,8 +43,8 @@ class Spectra:
     wide_db: Float64
 
 
-def _decibels(density: np.ndarray) -> Float64:
-    return 10 * np.log10(density + MIN_DENSITY, dtype=np.float64)
+def _decibels(density: Float32 | Float64) -> Float64:
+    return np.asarray(10 * np.log10(density + MIN_DENSITY, dtype=np.float64))
 
 
 class Spectrogram:
@@ -129,7 +129,7 @@ def on_common_spectrum(spectra_db: Float64) -> Float64:
     """
     left, right = spectra_db[:, 0], spectra_db[:, 1]
     common = (np.fmin(left, right) + np.fmax(left, right)) / 2
-    parts = spectra_db - common[:, None]
+    parts: Float64 = spectra_db - common[:, None]
     parts[:, 1] = (right - left) / 2
     parts[:, 0] = common
     parts[np.isnan(parts)] = 0

@@ -21,10 +21,10 @@ class PaperModel:
     """One pass over `tracks`. It has 120 features for each slot that they fill, and a constant."""
 
     def __init__(self, tracks: Sequence[Track], seed: int) -> None:
-        parts_db = np.vstack([on_common_spectrum(track.paper_db) for track in tracks])
+        parts_db = np.vstack([on_common_spectrum(track.paper_db.astype(float)) for track in tracks])
         self._slots = parts_db.any(axis=(0, 2))
-        self._mean_db = parts_db.mean(axis=0, dtype=float)
-        self._deviation_db = np.maximum(parts_db.std(axis=0, dtype=float), 1)
+        self._mean_db = parts_db.mean(axis=0)
+        self._deviation_db = np.maximum(parts_db.std(axis=0), 1)
         features = np.vstack([self._features(track) for track in tracks])
         levels = np.concatenate([track.levels(training=True) for track in tracks])
         order = np.random.default_rng(seed).permutation(len(levels))
@@ -34,7 +34,9 @@ class PaperModel:
         self._means, self._covariances = classifiers.means, classifiers.covariances()
 
     def _features(self, track: Track) -> Float64:
-        scaled = (on_common_spectrum(track.paper_db) - self._mean_db) / self._deviation_db
+        scaled = (
+            on_common_spectrum(track.paper_db.astype(float)) - self._mean_db
+        ) / self._deviation_db
         used = scaled[:, self._slots].reshape(len(track.t), self._slots.sum() * N_BINS)
         return np.column_stack([used, np.ones(len(used))])
 
@@ -50,7 +52,7 @@ class PaperModel:
             labelled = features[track.t.searchsorted(each.t - ASSESSED_SPAN_S, "right") : end]
             classifiers.learn(labelled, one_vs_rest(np.full(len(labelled), each.rass)), rule)
             scores[end:next_end] = features[end:next_end] @ classifiers.means.T
-        return LEVELS[scores.argmax(axis=1)].astype(float)
+        return np.asarray(LEVELS[scores.argmax(axis=1)], float)
 
     def top_weights_by_band(self) -> Float64:
         """The share of the largest weights in each band of 5 Hz."""

@@ -1,7 +1,7 @@
 """What the bedside would have observed in each recording, kept for fitting and replaying."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.analysis.assessment import Assessment
+from edge.analysis.model_files import open_model
 from edge.analysis.montage import Montage
 from edge.analysis.rass.lessons import REACH_S, Lesson, paired_position
 from edge.analysis.rass.observation import N_VALUES, Observer
 from edge.analysis.rass.spectrogram import N_BINS, N_SLOTS, KalmanFilter, Spectrogram
+from edge.analysis.sedation import trees
 from edge.analysis.sedation.analysis import SedationAnalysis
 from edge.dsp.core import Float64, Mask
 from edge.sources.assessments import Assessments
@@ -37,9 +39,8 @@ class Track:
     paper_db: NDArray[np.float16]
 
     def only(self, rows: NDArray[np.intp]) -> Self:
-        kept = (each[rows] for each in (self.t, self.observations, self.settled, self.paper_db))
-        t, observations, settled, paper_db = kept
-        return replace(self, t=t, observations=observations, settled=settled, paper_db=paper_db)
+        arrays = self.t[rows], self.observations[rows], self.settled[rows], self.paper_db[rows]
+        return type(self)(self.patient, self.scores, *arrays)
 
     def depths(self, *, training: bool) -> Float64:
         return cohort.depths_at(self.scores, self.t, training=training)
@@ -100,5 +101,13 @@ def observe_case(entry: CohortEntry, models: Path) -> Track:
 
 def gather_tracks(study: Study, folds: Mapping[str, Path]) -> list[Track]:
     """Each patient's index comes from the fold without them, so it errs as a new patient's does."""
-    cases = [(entry, folds[entry.patient]) for entry in cohort.labelled_cases(study.data)]
-    return study.map(observe_case, cases, "Observing the cases")
+
+    # The cache knows a fold by its model's version, since its folder is a new one in each run.
+    def observe(entry: CohortEntry, _sedation_version: str) -> Track:
+        return observe_case(entry, folds[entry.patient])
+
+    cases = [
+        (entry, open_model(trees.MODEL_NAME, folds[entry.patient], trees.FORMAT).version)
+        for entry in cohort.labelled_cases(study.data)
+    ]
+    return study.map(observe, cases, "Observing the cases", cached=True)
