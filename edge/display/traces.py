@@ -105,15 +105,16 @@ def describe_channels(channels: Sequence[Channel]) -> dict[str, Any]:
     leads = [lead.derivation for lead in layout.leads]
     is_referential = all(c.reference == COMMON_REFERENCE for c in montage.channels)
     ecg = [Derivation("ECG", ((n_rows, 1.0),))] * (len(shown_inputs(channels)) > n_rows)
+    across = [each for sites in _ACROSS for each in _chain(montage, sites)]
     montages = {
         "Longitudinal": [*leads, *_chain(montage, _MIDLINE)],
-        "Transverse": [each for sites in _ACROSS for each in _chain(montage, sites)],
+        "Transverse": across if len(across) > len(_ACROSS[0]) else [],
         "Average": _averaged(montage),
         "Referential" if is_referential else "As recorded": _recorded(montage),
         "Frontal": choose_frontal_leads(montage).primary,
     }
     return {
-        "blind_spots": blind_spots(layout, (c.electrode or "" for c in montage.channels)),
+        "blind_spots": blind_spots(layout, (c.name for c in montage.channels)),
         "has_few_leads": len(leads) < N_FULL_LEADS,
         "electrodes": [
             {"name": channel.name, "place": head.position(channel.electrode or "") or _FOREHEAD}

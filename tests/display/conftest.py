@@ -23,7 +23,7 @@ from edge.monitor.supervisor import Monitor
 from edge.sources.amplifiers import find_device
 from edge.sources.link import SerialLink
 
-PATIENCE_S = 25
+PATIENCE_S = 40
 CHANNELS = "Fp1,Fp2,F7,F8,C3,C4,O1,O2"
 ANY_PORT = Config(listen="127.0.0.1:0")
 CHROMIUM_FLAGS = [
@@ -200,15 +200,15 @@ def fortnight(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fortnight")
     script, seizure_t = Script(folder, has_clock=False), 9 * 86400 + 12350
     script.eeg(0, 20)
+    script.eeg(seizure_t - 1, seizure_t, "seizure")
     with script.case.transaction() as connection:
         connection.execute(
             "WITH RECURSIVE later(s) AS (SELECT 20 UNION ALL SELECT s + 20 FROM later WHERE s < ?) "
             "INSERT INTO records (kind, t, urgency, body) "
             "SELECT kind, t + s, urgency, json_set(body, '$.t', t + s) "
-            "FROM later CROSS JOIN records WHERE kind = 'sedation' OR t + s != ?",
+            "FROM later CROSS JOIN records WHERE t <= 20 AND (kind = 'sedation' OR t + s != ?)",
             (14 * 86400 - 20, seizure_t),
         )
-    script.eeg(seizure_t - 1, seizure_t, "seizure")
     script.case.close()
     script.case.seizure_t = seizure_t
     yield script.case

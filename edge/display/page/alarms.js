@@ -5,6 +5,7 @@ import { timeText } from "./format.js";
 import { openSheet, send } from "./sheet.js";
 import { on, state } from "./state.js";
 import { isBlocked, sound, testSound } from "./tones.js";
+import { LIMIT_LABELS } from "./vocabulary.js";
 
 export const PRIORITY_MARKS = { high: "!!!", medium: "!!", low: "!" };
 const AUDIO_PAUSE_MS = 120000;
@@ -27,6 +28,13 @@ function wording({ message, latched, acknowledged }) {
   const [, headline, rest] = message.match(/^(.*?)(?:[.:](?: |$)(.*))?$/s);
   const detail = `${acknowledged ? "Acknowledged. " : ""}${rest ? rest[0].toUpperCase() + rest.slice(1) : ""}`;
   return [el("b", {}, latched ? `Earlier: ${headline}` : headline), el("small", {}, detail)];
+}
+
+/** Silence must not pass for good news when an alarm has been switched off. */
+function calm(limits) {
+  const off = Object.keys(limits).filter((name) => name.endsWith("_s") && limits[name] === 0);
+  const names = off.map((name) => LIMIT_LABELS[name].toLowerCase()).join(", ");
+  return ["No alarms", names && el("small", { class: "warning" }, `Switched off: ${names}`)];
 }
 
 function acknowledge({ name }) {
@@ -52,7 +60,7 @@ function render() {
   else delete $("banner").dataset.priority;
   $("banner").classList.toggle("is-acknowledged", !sounding);
   fill($("banner-mark"), PRIORITY_MARKS[displayed?.priority]);
-  fill($("banner-text"), displayed ? wording(displayed) : state.status ? "No alarms" : "Connecting…");
+  fill($("banner-text"), displayed ? wording(displayed) : state.status ? calm(state.status.limits) : "Connecting…");
   $("banner-more").hidden = !others.length;
   $("banner-more").dataset.priority = others[0]?.priority;
   fill($("banner-more"), `+${others.length} ${PRIORITY_MARKS[others[0]?.priority] ?? ""}`);

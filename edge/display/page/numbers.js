@@ -1,7 +1,7 @@
 // The numbers that are always in sight.
 import { $, fill } from "./dom.js";
 import { DASHES, duration, rassText, targetText } from "./format.js";
-import { fault } from "./signal.js";
+import { fault, isDetached } from "./signal.js";
 import { isStreaming, limits, on, shown, state } from "./state.js";
 
 // The index was not learned from such EEG, and may take it for waking or for deep sedation.
@@ -36,9 +36,11 @@ function againstTarget(name, value) {
 function renderIndex({ sedation, pattern }, isHeld) {
   const index = sedation?.index;
   showNumber("index", index, Math.round, isHeld);
-  if (index == null) showRemark("index-remark", whyUnknown(sedation), true);
+  // A seizure can fail the checks for artefact. Calling it one would cast doubt on its alarm.
+  const caution = sedation && !isDetached(sedation.quality) && CAUTIONS[pattern?.overall];
+  if (caution) showRemark("index-remark", `${index != null && isHeld ? "Held" : "Caution"}: ${caution}`, true);
+  else if (index == null) showRemark("index-remark", whyUnknown(sedation), true);
   else if (isHeld) showRemark("index-remark", `Held: ${fault(sedation.quality)[0].toLowerCase()}`, true);
-  else if (CAUTIONS[pattern?.overall]) showRemark("index-remark", `Caution: ${CAUTIONS[pattern.overall]}`, true);
   else showRemark("index-remark", ...againstTarget("index", Math.round(index)));
 }
 
