@@ -128,10 +128,10 @@ stage(const struct fft *plan, int radix, int stride, const vc *restrict from, vc
     }
 }
 
-/* Transforms the samples, and returns the buffer that ends up holding the result. */
-static const vc *complex_forward(struct fft *plan)
+/* Transforms the samples or the scratch, and returns the one that ends up holding the result. */
+static vc *complex_forward(struct fft *plan, vc *from)
 {
-    vc *from = plan->samples, *to = plan->scratch;
+    vc *to = from == plan->samples ? plan->scratch : plan->samples;
     for (int s = 0, stride = 1; s < plan->n_stages; stride *= plan->radices[s++]) {
         switch (plan->radices[s]) {
         case 2: stage(plan, 2, stride, from, to); break;
@@ -148,7 +148,7 @@ static const vc *complex_forward(struct fft *plan)
 
 void fft_forward(struct fft *plan)
 {
-    const vc *z = complex_forward(plan);
+    const vc *z = complex_forward(plan, plan->samples);
     int half = plan->half;
     for (int k = 0; k <= half / 2; k++) {
         vc mirror = conjugate(z[k ? half - k : 0]);
@@ -159,19 +159,46 @@ void fft_forward(struct fft *plan)
     }
 }
 
+struct powers {
+    vfloat low, high;
+};
+
+/* Four times the squared magnitudes of bins k and half - k. */
+static inline struct powers unpack_powers(const struct fft *plan, const vc *z, int k)
+{
+    vc mirror = conjugate(z[k ? plan->half - k : 0]);
+    vc even = add(z[k], mirror), odd = rotate(times_minus_i(sub(z[k], mirror)), plan->roots[k]);
+    vc low = add(even, odd), high = sub(even, odd);
+    return (struct powers){low.re * low.re + low.im * low.im,
+                           high.re * high.re + high.im * high.im};
+}
+
 vfloat *fft_power(struct fft *plan, float gain)
 {
-    const vc *z = complex_forward(plan);
+    const vc *z = complex_forward(plan, plan->samples);
     vfloat *power = (vfloat *)plan->bins;
-    int half = plan->half;
-    for (int k = 0; k <= half / 2; k++) {
-        vc mirror = conjugate(z[k ? half - k : 0]);
-        vc even = add(z[k], mirror), odd = rotate(times_minus_i(sub(z[k], mirror)), plan->roots[k]);
-        vc low = add(even, odd), high = sub(even, odd);
-        power[k] = gain / 4 * (low.re * low.re + low.im * low.im);
-        power[half - k] = gain / 4 * (high.re * high.re + high.im * high.im);
+    for (int k = 0, half = plan->half; k <= half / 2; k++) {
+        struct powers both = unpack_powers(plan, z, k);
+        power[k] = gain / 4 * both.low;
+        power[half - k] = gain / 4 * both.high;
     }
     return power;
+}
+
+/* A power spectrum is real and even, so one pass unpacks it and packs it for the way back, and a
+ * forward transform serves as the inverse. */
+const vfloat *fft_autocorrelate(struct fft *plan)
+{
+    vc *z = complex_forward(plan, plan->samples);
+    const float gain = 0.125f / plan->half;
+    for (int k = 0, half = plan->half; k <= half / 2; k++) {
+        struct powers both = unpack_powers(plan, z, k);
+        vfloat sum = gain * (both.low + both.high), difference = gain * (both.low - both.high);
+        vfloat along = difference * plan->roots[k].re, across = difference * plan->roots[k].im;
+        z[k ? half - k : 0] = (vc){sum + across, along};
+        z[k] = (vc){sum - across, along};
+    }
+    return (const vfloat *)complex_forward(plan, z);
 }
 
 void fft_inverse(struct fft *plan)
@@ -183,7 +210,7 @@ void fft_inverse(struct fft *plan)
         vc odd = times_minus_i(rotate(sub(bin, mirror), plan->roots[k]));
         plan->samples[k] = scale(add(add(bin, mirror), odd), 0.5f / half);
     }
-    const vc *z = complex_forward(plan);
+    const vc *z = complex_forward(plan, plan->samples);
     for (int k = 0; k < half; k++)
         plan->samples[k] = conjugate(z[k]);
 }

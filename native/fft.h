@@ -16,6 +16,8 @@ struct vcomplex *fft_bins(struct fft *plan);
 void fft_forward(struct fft *plan);
 /* Samples to `gain` times the n / 2 + 1 squared magnitudes, which take the place of the bins. */
 vfloat *fft_power(struct fft *plan, float gain);
+/* The circular autocorrelation of the samples, which are overwritten, at n lags. */
+const vfloat *fft_autocorrelate(struct fft *plan);
 /* Bins to samples, scaled so that it undoes fft_forward. The bins are kept. */
 void fft_inverse(struct fft *plan);
 

@@ -10,10 +10,12 @@ static inline __attribute__((always_inline)) void lanes_transpose(vfloat *block)
 {
 #if VECTOR_BYTES == 32
     const vmask singles = {0, 8, 1, 9, 4, 12, 5, 13}, pairs = {0, 1, 8, 9, 4, 5, 12, 13};
-#else
+#elif VECTOR_BYTES == 16
     const vmask singles = {0, 4, 1, 5}, pairs = {0, 1, 4, 5};
+#else
+    const vmask singles = {0}, pairs = {0};
 #endif
-    for (vfloat *v = block; v < block + LANES; v += 4) {
+    for (vfloat *v = block; v < block + LANES / 4 * 4; v += 4) {
         vfloat low01 = __builtin_shuffle(v[0], v[1], singles);
         vfloat high01 = __builtin_shuffle(v[0], v[1], singles + 2);
         vfloat low23 = __builtin_shuffle(v[2], v[3], singles);

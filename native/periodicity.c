@@ -34,8 +34,8 @@ void periodicity_destroy(struct periodicity *plan)
     free(plan);
 }
 
-/* Replaces the window in the transform's samples by its autocorrelation. Returns its mean NLEO. */
-static vfloat autocorrelate(const struct periodicity *plan)
+/* Centres and pads the window in the transform's samples. Returns its mean NLEO. */
+static vfloat prepare(const struct periodicity *plan)
 {
     int n = plan->window;
     vfloat *samples = fft_samples(plan->fft), sum = {0}, energy = {0};
@@ -47,11 +47,6 @@ static vfloat autocorrelate(const struct periodicity *plan)
     for (int i = 0; i < n; i++)
         samples[i] -= mean;
     memset(samples + n, 0, n * sizeof(vfloat));
-    fft_forward(plan->fft);
-    struct vcomplex *bins = fft_bins(plan->fft);
-    for (int k = 0; k <= n; k++)
-        bins[k] = (struct vcomplex){bins[k].re * bins[k].re + bins[k].im * bins[k].im, {0}};
-    fft_inverse(plan->fft);
     return energy / (float)(n - 3);
 }
 
@@ -93,8 +88,8 @@ void periodicity_measure(struct periodicity *plan, const float *in, int n_rows, 
             windows[lane] = in + index / n_windows * n + index % n_windows * plan->hop;
         }
         lanes_gather(windows, plan->window, fft_samples(plan->fft));
-        vfloat energy = autocorrelate(plan);
-        vfloat ratio = interval_ratio(plan, fft_samples(plan->fft));
+        vfloat energy = prepare(plan);
+        vfloat ratio = interval_ratio(plan, fft_autocorrelate(plan->fft));
         for (int lane = 0; lane < LANES && first + lane < total; lane++)
             out[first + lane] = energy[lane] >= plan->min_energy ? ratio[lane] : NAN;
     }

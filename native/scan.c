@@ -3,17 +3,15 @@
 
 enum { MAX_SLICES = 256 };
 
-typedef int64_t vcount __attribute__((vector_size(VECTOR_BYTES)));
-
 /* Both keep `kept` where `value` is NaN. */
 static inline vdouble larger(vdouble kept, vdouble value)
 {
-    return (vdouble)vfloat_select((vmask)(value > kept), (vfloat)value, (vfloat)kept);
+    return vdouble_select(value > kept, value, kept);
 }
 
 static inline vdouble smaller(vdouble kept, vdouble value)
 {
-    return (vdouble)vfloat_select((vmask)(value < kept), (vfloat)value, (vfloat)kept);
+    return vdouble_select(value < kept, value, kept);
 }
 
 struct extremes {

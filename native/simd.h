@@ -10,17 +10,20 @@
 
 #include "edge.h"
 
-#ifdef __AVX2__
+#if defined EDGE_SCALAR /* one lane, to measure what the vectors gain */
+#define VECTOR_BYTES 4
+#elif defined __AVX2__
 #define VECTOR_BYTES 32
 #else
 #define VECTOR_BYTES 16
 #endif
 
-enum { LANES = VECTOR_BYTES / 4, DOUBLE_LANES = VECTOR_BYTES / 8 };
+enum { LANES = VECTOR_BYTES / 4, DOUBLE_LANES = (LANES + 1) / 2 };
 
 typedef float vfloat __attribute__((vector_size(VECTOR_BYTES)));
 typedef int32_t vmask __attribute__((vector_size(VECTOR_BYTES))); /* -1 is true */
-typedef double vdouble __attribute__((vector_size(VECTOR_BYTES)));
+typedef double vdouble __attribute__((vector_size(8 * DOUBLE_LANES)));
+typedef int64_t vcount __attribute__((vector_size(8 * DOUBLE_LANES))); /* the mask of a vdouble */
 
 static const double PI = 3.14159265358979323846;
 
@@ -29,8 +32,8 @@ static inline int min_int(int a, int b) { return a < b ? a : b; }
 /* Zeroed memory, aligned for vectors. Release it with free(). */
 static inline void *vector_calloc(size_t count, size_t size)
 {
-    size_t bytes = (count * size + VECTOR_BYTES - 1) / VECTOR_BYTES * VECTOR_BYTES;
-    void *memory = aligned_alloc(VECTOR_BYTES, bytes);
+    size_t bytes = (count * size + sizeof(vdouble) - 1) / sizeof(vdouble) * sizeof(vdouble);
+    void *memory = aligned_alloc(sizeof(vdouble), bytes);
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
@@ -53,7 +56,7 @@ static inline vdouble vdouble_load(const double *from)
 /* Widens DOUBLE_LANES floats. */
 static inline vdouble vdouble_load_floats(const float *from)
 {
-    float narrow __attribute__((vector_size(VECTOR_BYTES / 2)));
+    float narrow __attribute__((vector_size(4 * DOUBLE_LANES)));
     memcpy(&narrow, from, sizeof narrow);
     return __builtin_convertvector(narrow, vdouble);
 }
@@ -63,6 +66,11 @@ static inline vfloat vfloat_abs(vfloat value) { return (vfloat)((vmask)value & I
 static inline vfloat vfloat_select(vmask condition, vfloat yes, vfloat no)
 {
     return (vfloat)((condition & (vmask)yes) | (~condition & (vmask)no));
+}
+
+static inline vdouble vdouble_select(vcount condition, vdouble yes, vdouble no)
+{
+    return (vdouble)((condition & (vcount)yes) | (~condition & (vcount)no));
 }
 
 static inline double vfloat_sum(vfloat value)
@@ -93,7 +101,7 @@ static inline double row_mean(const float *x, int n)
 {
     vdouble first = {0}, second = {0};
     int i = 0;
-    for (; i + LANES <= n; i += LANES) {
+    for (; i + 2 * DOUBLE_LANES <= n; i += 2 * DOUBLE_LANES) {
         first += vdouble_load_floats(x + i);
         second += vdouble_load_floats(x + i + DOUBLE_LANES);
     }

@@ -8,7 +8,7 @@ void variance_track(const float *in, int n_rows, int n, double forgetting, doubl
     for (int first = 0; first < n_rows; first += DOUBLE_LANES) {
         /* Spare lanes repeat the last row, which keeps the loop free of branches. */
         size_t rows[DOUBLE_LANES];
-        vdouble mean, variance, x;
+        vdouble mean = {0}, variance = {0}, x = {0};
         for (int lane = 0; lane < DOUBLE_LANES; lane++) {
             rows[lane] = min_int(first + lane, n_rows - 1);
             mean[lane] = state[2 * rows[lane]];
@@ -19,8 +19,7 @@ void variance_track(const float *in, int n_rows, int n, double forgetting, doubl
                 x[lane] = in[rows[lane] * n + i];
             mean = forgetting * mean + (gain * x + denormal_guard);
             vdouble square = (x - mean) * (x - mean);
-            vmask over = (vmask)(square > ceiling);
-            square = (vdouble)vfloat_select(over, (vfloat)(ceiling + (vdouble){0}), (vfloat)square);
+            square = vdouble_select(square > ceiling, ceiling + (vdouble){0}, square);
             variance = forgetting * variance + (gain * square + denormal_guard);
             for (int lane = 0; lane < DOUBLE_LANES; lane++)
                 out[rows[lane] * n + i] = (float)variance[lane];

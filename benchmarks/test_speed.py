@@ -1,0 +1,36 @@
+"""`tools/benchmark` runs these and prints the table."""
+
+import pytest
+
+from benchmarks.comparisons import COMPARISONS, multitaper_mne, pipeline
+from benchmarks.cores import peak_flops, scalar_core
+
+
+@pytest.fixture(scope="module")
+def in_scalar(tmp_path_factory):
+    return scalar_core(tmp_path_factory.mktemp("scalar"))
+
+
+@pytest.fixture(scope="module")
+def peak(tmp_path_factory):
+    return peak_flops(tmp_path_factory.mktemp("peak"))
+
+
+@pytest.mark.parametrize("side", ["ours", "peer", "scalar"])
+@pytest.mark.parametrize(
+    ("name", "peer", "target", "make"), COMPARISONS, ids=[row[3].__name__ for row in COMPARISONS]
+)
+def test_speed(benchmark, in_scalar, peak, name, peer, target, make, side):
+    comparison = make()
+    comparison.agree(comparison.ours(), comparison.peer())
+    benchmark.extra_info |= {"name": name, "peer": peer, "target": target, "side": side}
+    benchmark.extra_info["limit_s"] = comparison.flops and comparison.flops / peak
+    if side != "scalar":
+        benchmark(getattr(comparison, side))
+    elif make in (multitaper_mne, pipeline):
+        pytest.skip("it has no kernel of its own")
+    else:
+        with in_scalar():
+            comparison = make()
+            comparison.agree(comparison.ours(), comparison.peer())
+            benchmark(comparison.ours)
