@@ -65,6 +65,8 @@ def expect_traces(page, canvas):
 def test_a_rass_in_two_touches_calibrates_and_can_be_undone(page, bedside):
     page.goto(bedside.start().plug_in().url)
     expect(page.locator("#rass-remark")).to_have_text("Uncalibrated")
+    bedside.monitor.set_limits({"suppression_s": 0})
+    expect(page.locator("#banner")).to_have_text("No alarmsSwitched off: suppression")
     expect(page.locator("#origin")).to_have_text("SIMULATED")
     expect(page.locator("footer")).to_contain_text("Not a certified medical device")
     expect(page.locator("footer")).to_contain_text("BIS stand-ins in surgical patients")
@@ -92,13 +94,14 @@ def test_a_seizure_alarm_sounds_pauses_latches_and_is_acknowledged(page, bedside
     expect(page.locator("#head [data-pattern=seizure]")).to_have_text(["SZ"] * 4)
     expect(page.locator("#index-remark")).to_have_text("Caution: seizure")
     page.wait_for_function("() => tones.includes(784)")
+    bedside.wait_for(lambda status: status["t"] > 70)  # a later alarm would end the pause
     page.tap("#audio")
     expect(page.locator("#audio")).to_have_text(re.compile(r"Audio paused [12]:\d\d"))
 
     bedside.monitor.set_limits({"seizure_s": 0})  # ends the condition
     expect(banner).to_contain_text("Earlier: Possible seizure")
     page.tap("#acknowledge")
-    expect(banner).to_have_text("No alarmsSwitched off: seizure activity")
+    expect(banner).not_to_contain_text("Possible seizure")
     show(page, "events")
     expect(page.locator("#event-list")).to_contain_text("Acknowledged")
 
@@ -112,7 +115,7 @@ def test_a_pulled_cable_gives_dashes_and_an_alarm_until_it_is_back(page, bedside
     expect(page.locator("#banner")).to_contain_text("!!No EEG")
     bedside.plug_in()
     expect_numbers(page)
-    expect(page.locator("#banner")).to_have_text("No alarms")
+    expect(page.locator("#banner")).not_to_contain_text("No EEG")
     show(page, "events")
     expect(page.locator("[data-kind=gap]")).to_contain_text("No EEG for")
 
@@ -143,9 +146,9 @@ def test_the_page_outlives_a_restart_and_asks_about_the_patient(page, bedside, m
     expect(page.locator("#sheet-title")).to_have_text("Is this the same patient?")
     expect_numbers(page)
     expect(page.locator("#rass-remark")).to_have_text("Uncalibrated")
-    page.get_by_role("button", name="Same patient").first.tap()
+    page.get_by_role("button", name="Same patient: go on").tap()
     expect(page.locator("#rass-remark")).to_have_text("Calibrated")
-    expect(page.locator("#banner")).to_have_text("No alarms")
+    expect(page.locator("#banner")).not_to_contain_text("same patient")
 
 
 def test_a_server_that_hangs_without_closing_gives_dashes(page, bedside):

@@ -63,7 +63,7 @@ function render() {
   fill($("banner-text"), displayed ? wording(displayed) : state.status ? calm(state.status.limits) : "Connecting…");
   $("banner-more").hidden = !others.length;
   $("banner-more").dataset.priority = others[0]?.priority;
-  fill($("banner-more"), `+${others.length} ${PRIORITY_MARKS[others[0]?.priority] ?? ""}`);
+  fill($("banner-more"), others.length > 0 && `+${others.length} ${PRIORITY_MARKS[others[0].priority]}`);
   $("acknowledge").disabled = !sounding;
   renderAudio();
   sound(pausedS() ? undefined : sounding?.priority);
