@@ -19,6 +19,9 @@ STAND_IN_LABELS = "bis-stand-in"
 # The background's weights change with the index, linearly between these values of it.
 KNOTS = np.array([35.0, 50.0, 70.0, 95.0])
 MAX_CORRECTION = 15.0
+# Surgical patients are tense when awake, and a calm person lacks their muscle activity. So the
+# correction loses its power to lower the index between these values of it.
+AWAKE_INDICES = (80.0, 90.0)
 # The correction fades out between these distances from the population's backgrounds, in standard
 # deviations a band, and between these suppression ratios.
 FOREIGN_DISTANCES, SUPPRESSED_RATIOS = (1.5, 2.5), (0.1, 0.4)
@@ -109,6 +112,7 @@ class Prior:
             _ramp(observations[:, SUPPRESSION], *SUPPRESSED_RATIOS),
         )
         bounded = np.minimum(np.maximum(correction, -MAX_CORRECTION), MAX_CORRECTION)
+        bounded -= np.minimum(bounded, 0) * _ramp(index, *AWAKE_INDICES)
         return np.asarray(index + (1 - doubt) * bounded)
 
     def features(self, observations: Float64, depth: Float64) -> Float64:

@@ -59,8 +59,10 @@ def test_a_slow_eeg_in_a_wakeful_patient_is_learned(interval_s):
 
 
 def test_an_offset_is_given_up_when_the_scores_return():
-    scored = [(observation(50), -3)] * 20 + [(observation(50), -4)] * 3
-    assert shown(scored, LADDER[1:2]) == [-4]
+    lighter, usual = [(observation(50), -3)] * 20, [(observation(50), -4)]
+    assert shown(lighter + usual * 2, LADDER[2:]) == [-3, -2, -1, 0]
+    # At the depth that was scored, AROW has twenty lessons to outweigh.
+    assert shown(lighter + usual * 6, LADDER) == shown([], LADDER)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -101,6 +103,12 @@ def test_a_familiar_background_corrects_the_index_and_a_foreign_one_does_not():
     corrected, untouched = PRIOR.depth(np.array([familiar, observation(50)]))
     assert untouched == 50
     assert 0 < abs(corrected - 50) < 15
+
+
+def test_a_quiet_background_does_not_make_a_waking_index_drowsy():
+    calm = observation(93)
+    calm[BACKGROUND] = PRIOR.background_db
+    assert shown([], [calm]) == [0]
 
 
 @pytest.mark.parametrize(
