@@ -10,7 +10,7 @@ from edge.display import events, snapshots, traces, trends
 from edge.display.report import POLICY, render_report
 from edge.display.requests import RefusalError, Worker, seconds, to_json
 from edge.errors import InputError
-from edge.monitor.alarms.limits import AlarmLimits
+from edge.monitor.config import Config
 from edge.monitor.store.case import Case
 
 MAX_WAITING_READS, MAX_WAITING_REPORTS = 32, 2
@@ -62,8 +62,8 @@ _QUERIES: dict[str, Query] = {
 class Reading:
     """Reports have a thread apart, so that a long one holds up no trend."""
 
-    def __init__(self, app: web.Application, shelf: Shelf, limits: AlarmLimits) -> None:
-        self._shelf, self._limits = shelf, limits
+    def __init__(self, app: web.Application, shelf: Shelf, config: Config) -> None:
+        self._shelf, self._config = shelf, config
         self._reader = Worker("reads", MAX_WAITING_READS)
         self._reporter = Worker("reports", MAX_WAITING_REPORTS)
         app.on_cleanup.extend([self._reader.close, self._reporter.close])
@@ -102,7 +102,7 @@ class Reading:
                 "Content-Disposition": f'inline; filename="report-{case.id}.html"',
                 "Content-Security-Policy": POLICY,
             }
-            text = render_report([case], start_s, end_s, self._limits)
+            text = render_report([case], start_s, end_s, self._config.alarms, self._config.bed)
             return web.Response(text=text, content_type="text/html", headers=headers)
 
         return await self._reporter.run(render)

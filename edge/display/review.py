@@ -1,6 +1,7 @@
 """Serves stored cases in the monitor's page. Nothing is live, and nothing can be changed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from aiohttp import web
 
@@ -38,7 +39,7 @@ class ReviewServer:
     def __init__(self, cases: Sequence[Case], config: Config) -> None:
         app = new_app()
         app.router.add_get("/api/status", _status)
-        Reading(app, _GivenCases(cases), config.alarms)
+        Reading(app, _GivenCases(cases), replace(config, bed=None))
         self._host = Host(app, config)
         self.url = self._host.url
 

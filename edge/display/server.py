@@ -35,7 +35,7 @@ class DisplayServer:
         app = new_app()
         app.router.add_get("/api/status", self._status)
         app.router.add_get("/api/stream", self._feed.stream)
-        Reading(app, _RecordedCases(monitor), config.alarms)
+        Reading(app, _RecordedCases(monitor), config)
         Actions(app, monitor)
         try:
             self._host = Host(app, config)

@@ -1,11 +1,14 @@
 import shutil
+import socket
 import ssl
 import subprocess
+from unittest.mock import Mock
 from urllib.parse import urlsplit
 
 import pytest
 
 from edge.display.access import Address, Gate
+from edge.display.requests import RefusalError
 from edge.errors import InputError
 from edge.monitor.config import DEFAULT_LISTEN, DisplayConfig
 
@@ -30,6 +33,21 @@ def test_any_other_address_needs_a_good_token(host):
     with pytest.raises(InputError, match="16 to 200"):
         Gate(Address(host, 8470), "short")
     Gate(Address(host, 8470), TOKEN)
+
+
+def test_off_loopback_the_host_is_the_machines_own_name_or_address():
+    gate = Gate(Address("0.0.0.0", 8470), TOKEN)
+
+    def check(host):
+        request = Mock(headers={"Host": f"{host}:8470"}, **{"get_extra_info.return_value": own})
+        gate.check_source(request)
+
+    own, name = ("192.0.2.7", 8470), socket.gethostname()
+    for host in (own[0], name, f"{name}.local"):
+        check(host)
+    for host in ("192.0.2.8", f"{name}.example"):
+        with pytest.raises(RefusalError, match="not this monitor's name"):
+            check(host)
 
 
 def test_a_busy_port_is_explained(idle, review):

@@ -171,7 +171,7 @@ def test_limits_notes_and_a_new_case(page, bedside):
     page.tap("#open-note")
     for name in ("Propofol", "bolus", "Keyboard", "2", "0", "Save"):
         page.locator("#sheet").get_by_role("button", name=name, exact=True).tap()
-    expect(page.locator("#toast")).to_contain_text("is saved")
+    expect(page.locator("#sheet")).to_be_hidden()
     bedside.monitor.note(MARKUP)
     bedside.monitor.assess(-4)
     show(page, "events")

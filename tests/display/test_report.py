@@ -48,11 +48,12 @@ def test_time_in_target_follows_the_target_that_was_in_force(script):
 
 
 def test_a_target_set_at_the_bedside_reaches_the_report(bedside):
-    bedside.start().ask("/api/limits", {"rass_low": -3, "rass_high": -1}, "PATCH")
+    bedside.start(bed="4").ask("/api/limits", {"rass_low": -3, "rass_high": -1}, "PATCH")
     bedside.plug_in(speed=20).wait_for(lambda status: status["pattern"])
     html = bedside.ask("/api/report").body.decode()
     target = "\N{MINUS SIGN}3 to \N{MINUS SIGN}1"
     assert ["Estimated RASS", target] in [row[:2] for row in Parsed(html).rows]
+    assert "EEG report: Bed 4, case 0001" in html
     assert "Simulated: this EEG is not a patient's." in html
     assert bedside.monitor.status()["models"]["sedation"] in html
 

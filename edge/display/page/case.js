@@ -1,7 +1,7 @@
 // The case view, ending a case, and the question after a break.
 import { address, read } from "./api.js";
 import { $, button, el, fill } from "./dom.js";
-import { duration, sentence, timeText } from "./format.js";
+import { duration, timeText } from "./format.js";
 import { ask, closeSheet, submit, toast } from "./sheet.js";
 import { endT, on, state } from "./state.js";
 import { ORIGINS, VERSION } from "./vocabulary.js";
@@ -16,7 +16,7 @@ function askToEnd() {
   const end = async () => (await submit("POST", "case/end", fields)) && toast("The case has ended, and a new one has begun.");
   ask("End this case and start a new one?", [
     `This case has run for ${duration(endT())}. Its recording stays on the monitor, and it cannot be resumed.`,
-    "The new case starts clean: no trends, no targets, and none of this patient's RASS calibration.",
+    "The new case starts clean: no trends, the usual limits, and none of this patient's RASS calibration.",
   ], [button("End the case", end, { class: "primary" }), button("Keep this case", closeSheet)]);
 }
 
@@ -82,7 +82,7 @@ function render() {
       SHIFTS_H.filter((hours) => 3600 * hours < endT()).map((hours) => reportLink(`Last ${hours} h`, hours))),
     section("Notices", isReview ? description.notices : (status?.notices ?? [])),
     section("Equipment", [
-      `${sentence(description.device)}: ${description.electrodes.length} channels at ${+description.rate_hz.toFixed(2)} Hz.`,
+      `Source: ${description.device}, ${description.electrodes.length} channels at ${+description.rate_hz.toFixed(2)} Hz.`,
       ...(status && !isReview ? equipment(status) : []),
       `eeg-edge ${VERSION}. Models: ${models.join(", ") || "none"}.`,
     ]),

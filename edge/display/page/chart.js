@@ -99,7 +99,7 @@ export class Chart {
     const taken = [];
     for (const [value, label] of lane.ticks) {
       const labelY = Math.max(top + 0.3 * unit, Math.min(bottom - 0.4 * unit, y(value)));
-      if (taken.some((other) => Math.abs(other - labelY) < 0.85 * unit)) continue;
+      if (taken.some((other) => Math.abs(other - labelY) < 0.95 * unit)) continue;
       taken.push(labelY);
       plot.text(label, left - 0.35 * unit, labelY, INKS.quiet, "right");
       if (lane.weight) plot.box(left, y(value), right, y(value) + 1, INKS.grid);

@@ -16,7 +16,7 @@ const KINDS = {
   Alarms: "alarm",
   Gaps: "gap,fault",
 };
-const ALARM_STATES = { raised: "Raised", acknowledged: "Acknowledged", latched: "Ended, unacknowledged", cleared: "Ended" };
+const SEQUELS = { acknowledged: "Acknowledged", latched: "Ended, unacknowledged", cleared: "Ended" };
 let chosen = "All";
 let untilS = null;
 let nLoads = 0;
@@ -27,10 +27,12 @@ function row(event) {
   const mark = isRaised
     ? el("b", { class: "chip", "data-priority": priority }, PRIORITY_MARKS[priority])
     : el("b", { class: "quiet" }, markOf(event));
-  const detail = kind === "alarm" ? (ALARM_STATES[alarmState] ?? "Setting") : sentence(category ?? kind);
+  const sequel = SEQUELS[alarmState];
+  const detail = kind !== "alarm" ? sentence(category ?? kind) : isRaised || sequel ? `${sentence(priority)} alarm` : "Setting";
   return el("div", { class: "row", "data-kind": kind },
     mark,
-    el("span", { class: "text" }, event.text, el("small", {}, `${timeText(event.t, true)} · ${detail}`)),
+    el("span", { class: sequel ? "text quiet" : "text" },
+      sequel && el("b", {}, `${sequel}: `), event.text, el("small", {}, `${timeText(event.t, true)} · ${detail}`)),
     kind === "assessment" && !state.isReview && [
       button("Correct", () => correct(event)),
       button("Withdraw", () => askToWithdraw(event)),

@@ -5,7 +5,7 @@ import { openMoment } from "./eeg.js";
 import { DASHES } from "./format.js";
 import { electrodeHead, patternHead } from "./head.js";
 import { Plot } from "./plot.js";
-import { EPOCH_S } from "./samples.js";
+import { EPOCH_S, epochEndT, source } from "./samples.js";
 import { openSheet } from "./sheet.js";
 import { fault, isDetached } from "./signal.js";
 import { endT, on, showView, shown, state } from "./state.js";
@@ -14,11 +14,25 @@ import { CLASSES } from "./vocabulary.js";
 import { drawWaves } from "./waves.js";
 
 const LONGEST_TREND_S = 3600;
-const GAIN_UV = 150;
+const GAINS_UV = [150, 400, 1000];
+const URGENCY = Object.keys(CLASSES);
+let gainUv = GAINS_UV[0];
+
+/** The strip has no controls, so it zooms out for large EEG. It never magnifies small EEG. */
+function fitGain(traces) {
+  const { strip } = source(EPOCH_S);
+  if (!strip || !traces) return;
+  const end = state.cursorT === null ? strip.end : Math.round(epochEndT() * strip.rateHz);
+  const samples = Array.from({ length: 100 }, (_, i) => end - Math.round(((i + 1) * EPOCH_S * strip.rateHz) / 100));
+  const sizesUv = traces.flatMap(({ terms }) => samples.map((n) => Math.abs(strip.value(terms, n)) || 0));
+  const largeUv = sizesUv.sort((a, b) => b - a)[Math.floor(sizesUv.length / 10)];
+  gainUv = GAINS_UV.find((uv) => largeUv < uv * (uv < gainUv ? 0.35 : 0.7)) ?? GAINS_UV.at(-1);
+}
 
 const strip = new Plot($("strip"), (plot) => {
   const [montage] = ["Frontal", ...Object.keys(state.description?.montages ?? {})].filter((name) => state.description?.montages[name]);
-  drawWaves(plot, montage, GAIN_UV, EPOCH_S);
+  fitGain(state.description?.montages[montage]);
+  drawWaves(plot, montage, gainUv, EPOCH_S);
 });
 
 new Chart($("glance"), "overview", () => {
@@ -40,7 +54,9 @@ function renderWords({ interpretation, pattern }) {
   const span = state.isReview ? "The 5 minutes before" : "Last 5 minutes";
   fill($("words-label"), span, state.description?.has_few_leads && el("span", { class: "warning" }, " · few electrodes"));
   const isNew = fill($("interpretation"), el("b", {}, headline), rest);
-  const latest = pattern && [chip(pattern.overall), ` ${CLASSES[pattern.overall].label}`];
+  // Five minutes are slow to change, so a turn for the worse stands out beneath them.
+  const isWorse = URGENCY.indexOf(pattern?.overall) < Math.min(URGENCY.indexOf(interpretation?.overall), URGENCY.indexOf("low_voltage"));
+  const latest = pattern && [chip(pattern.overall), " ", el(isWorse ? "b" : "span", {}, CLASSES[pattern.overall].label)];
   const label = el("span", { class: "quiet" }, state.isReview ? "These 10 s: " : "Last 10 s: ");
   if (fill($("latest"), label, latest ?? DASHES) || isNew) fitWords();
 }

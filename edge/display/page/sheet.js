@@ -3,7 +3,8 @@ import { write } from "./api.js";
 import { $, button, el, fill, fillSelect } from "./dom.js";
 import { on, state } from "./state.js";
 
-const TOAST_MS = 15000;
+const TOAST_MS = 4000;
+const UNDO_MS = 15000;
 const MINUTES_AGO = [2, 5, 10, 15, 30, 45, 60, 90, 120];
 let refresh = null;
 let toastTimer;
@@ -41,7 +42,7 @@ export function toast(text, { undo, isFailure = false } = {}) {
   $("toast").classList.toggle("is-failure", isFailure);
   $("toast").hidden = false;
   clearTimeout(toastTimer);
-  if (!isFailure) toastTimer = setTimeout(hide, TOAST_MS);
+  if (!isFailure) toastTimer = setTimeout(hide, undo ? UNDO_MS : TOAST_MS);
 }
 
 /** Sends a change, and gives the answer; or says why it failed, and gives null. */

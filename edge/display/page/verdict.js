@@ -25,7 +25,6 @@ const FEATURES = {
   ictal_uv: "Unbroken sharp waves",
   jitter: "Irregularity of the intervals",
   leads: "Leads on this side",
-  posterior: "Posterior region",
   region_share: "This region's share",
   rhythm_hz: "Rhythm",
   rhythm_uv: "Size of the rhythm",
@@ -46,11 +45,13 @@ function reason({ class: pattern, feature, value, test, limit, met }) {
   const name = FEATURES[feature] ?? sentence(stem);
   const { label, mark } = CLASSES[pattern];
   const needer = label.length > 20 ? mark : label;
+  const [found, needed] =
+    feature === "posterior"
+      ? [`${met ? "A posterior" : "An anterior"} region`, "Slight slowing counts only at the back"]
+      : [[`${name} `, el("b", {}, amount(value))], `${needer} needs ${test === "<" ? "under" : "at least"} ${amount(limit)}`];
   return el("p", { class: "reason" },
     el("span", {}, met ? "✓" : "✕"),
-    el("span", {},
-      `${name} `, el("b", {}, amount(value)),
-      el("span", { class: "quiet" }, `${needer} needs ${test === "<" ? "under" : "at least"} ${amount(limit)}`)));
+    el("span", {}, found, el("span", { class: "quiet" }, needed)));
 }
 
 function numbers({ sedation, pattern }) {

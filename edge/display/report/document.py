@@ -107,14 +107,17 @@ def _notices(case: Case) -> Iterator[str]:
     yield f"{vocabulary.RESEARCH_NOTICE} {vocabulary.STAND_IN_NOTICE * has_stand_ins}"
 
 
-def _title(case: Case) -> str:
-    return str(case.facts().get("name") or f"Case {case.id}")
+def _title(case: Case, bed: str | None) -> str:
+    place = f"{'Bed ' * bed[0].isdigit()}{bed}, " if bed else ""
+    return escape(case.facts().get("name") or f"{place}case {case.id}")
 
 
-def _article(case: Case, start_s: float, end_s: float | None, limits: AlarmLimits) -> str:
+def _article(
+    case: Case, title: str, start_s: float, end_s: float | None, limits: AlarmLimits
+) -> str:
     last_s = length_s(case)
     end_s = last_s if end_s is None else min(end_s, last_s)
-    head = f"<h1>EEG report: {escape(_title(case))}</h1>"
+    head = f"<h1>EEG report: {title}</h1>"
     notices = "".join(f'<p class="notice">{text}</p>' for text in _notices(case))
     if not last_s:
         return f"<article>{head}{notices}<p>This case holds no EEG yet.</p></article>"
@@ -158,12 +161,14 @@ def render_report(
     start_s: float | None = None,
     end_s: float | None = None,
     limits: AlarmLimits | None = None,
+    bed: str | None = None,
 ) -> str:
     """The whole file, in ASCII. `limits` has the targets in force until a case changed them."""
     articles = "\n".join(
-        _article(case, max(0, start_s or 0), end_s, limits or AlarmLimits()) for case in cases
+        _article(case, _title(case, bed), max(0, start_s or 0), end_s, limits or AlarmLimits())
+        for case in cases
     )
-    title = escape(_title(cases[0])) if len(cases) == 1 else f"{len(cases)} cases"
+    title = _title(cases[0], bed) if len(cases) == 1 else f"{len(cases)} cases"
     origins = {case.facts().get("origin") for case in cases}
     footer = "Includes simulated EEG. " * ("simulated" in origins) + vocabulary.RESEARCH_NOTICE
     margins = f'@page {{ font: 8pt sans-serif; @bottom-left {{ content: "{footer}" }} }}'
