@@ -31,6 +31,7 @@ from tests import references
 
 SITES = TEN_TWENTY.split(",")
 PIPELINE_S = 60
+CLOSE = partial(np.testing.assert_allclose, rtol=2e-3)
 BAND = bandpass.design(0.5, 25, 2, 8)
 
 
@@ -40,7 +41,7 @@ class Comparison:
 
     ours: Callable[[], object]
     peer: Callable[[], object]
-    agree: Callable[[object, object], None] = partial(np.testing.assert_allclose, rtol=2e-3)
+    agree: Callable[[object, object], None] = CLOSE
     flops: float | None = None
 
 

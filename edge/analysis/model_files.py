@@ -1,9 +1,11 @@
 """Finds, checks and loads models. Each is a JSON manifest that lists its files' checksums."""
 
+import ctypes
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -59,13 +61,22 @@ class Model:
     def session(self, file_name: str) -> Any:
         """An onnxruntime session that runs on the calling thread alone."""
         content = self.read(file_name)
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = 4
         try:
-            return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+            return _session(content)
         except Exception as error:  # onnxruntime's errors share no base class
             raise self.refusal(f"{file_name} is not a usable ONNX model") from error
+
+
+@lru_cache(maxsize=2)
+def _session(content: bytes) -> Any:
+    """Sessions hold no state, so pipelines share them, and a new case needs no more memory."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+    # Loading trees takes twice the memory that they need, and glibc keeps it unless asked.
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
+    return session
 
 
 def _checksum(content: bytes) -> str:

@@ -21,7 +21,7 @@ class Scan(NamedTuple):
 
 
 def scan(samples: Float64, rails: Float64, n_slice: int, widths: tuple[int, int]) -> Scan:
-    """`rails` is (rows, 2). Variances are over any `widths` slices of `n_slice` samples in a row."""
+    """`rails` is (rows, 2). Each variance is over `widths` adjoining slices of `n_slice`."""
     samples = checked(samples, np.float64, min_samples=1)
     n_rows, n_samples = samples.shape
     rails = checked(rails, np.float64, n_rows=n_rows, n_samples=2)

@@ -114,6 +114,7 @@ class SerialLink:
     def _read(self, port: Port, driver: Driver, pass_on: Callable[[list[Block]], None]) -> None:
         heard_s = window_start_s = time.monotonic()
         n_window, n_discarded_before, has_streamed = 0, self._n_discarded_bytes, False
+        n_trickling = 0
         while not self._stopping.is_set():
             data = port.read()
             now_s = time.monotonic()
@@ -138,7 +139,8 @@ class SerialLink:
                     else "The amplifier has gone silent. Check its battery, switch and distance."
                 )
                 return
-            if 0 < len(data) < _SMALL_READ_BYTES:
+            n_trickling = n_trickling + 1 if 0 < len(data) < _SMALL_READ_BYTES else 0
+            if n_trickling > 2:
                 time.sleep(GATHER_S)
 
     def _note_rate(self, rate_hz: float, driver: Driver) -> None:

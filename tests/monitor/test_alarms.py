@@ -75,7 +75,7 @@ def test_the_audio_pause_counts_down_from_120_s_and_a_new_alarm_ends_it():
         ("BBBBBB", [(60, "burst_suppression", "raised")]),
         (".IIIII.IIIII", []),
         (".IIIIII", [(70, "isoelectric", "raised")]),
-        (".x.xx..", [(50, "electrode_off", "raised"), (70, "electrode_off", "cleared")]),
+        (".xxx.xxxx..", [(90, "electrode_off", "raised"), (110, "electrode_off", "cleared")]),
     ],
 )
 def test_patterns_raise_alarms_after_their_delay_and_do_not_chatter(letters, expected):

@@ -14,7 +14,7 @@ CLEAR_S = 30  # how long a state must have ended
 PATTERN_CLEAR_S = 120
 SUPPRESSED_RATIO = 0.5  # the least that the ACNS calls burst suppression
 TARGET_MARGINS = {"index": 3, "rass": 0}  # how far inside the range a value must come back
-ELECTRODE_S = 20
+ELECTRODE_S = 40  # an amplifier's own electrode check can spoil three epochs
 UNREADABLE_S = 60
 _LOOSE = (Quality.RAILED, Quality.FLAT, Quality.MAINS)
 
@@ -120,7 +120,7 @@ class ClinicalWatch:
 
         is_flat = record["overall"] == names.ISOELECTRIC
         is_flat = self._lasts("isoelectric", t, is_flat, limits.suppression_s)
-        self._set("isoelectric", is_flat, "high", "The EEG is iso-electric. Look at the patient.")
+        self._set("isoelectric", is_flat, "high", "No EEG activity. Look at the patient, then the electrodes.")
         bursting = (names.BURST_SUPPRESSION,)
         has_bursts = self._prevails("burst_suppression", bursting, t, limits.suppression_s)
         has_bursts |= self._lasts(
@@ -135,7 +135,7 @@ class ClinicalWatch:
         loose = [
             name
             for name, state in record["electrodes"].items()
-            if self._lasts(f"electrode {name}", t, state in _LOOSE, ELECTRODE_S, ELECTRODE_S)
+            if self._lasts(f"electrode {name}", t, state in _LOOSE, ELECTRODE_S, 20)
         ]
         is_all = len(loose) == len(record["electrodes"]) > 1
         message = f"Check {'every electrode and the reference' if is_all else ', '.join(loose)}."
