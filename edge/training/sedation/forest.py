@@ -11,8 +11,8 @@ from sklearn.preprocessing import StandardScaler
 from edge.dsp.core import Float32, Float64
 
 SEDATED_BELOW, AWAKE_FROM = 60.0, 80.0
-N_TREES, MIN_LEAF_ROWS, INPUT_SHARE = 40, 10, 0.2
-MAX_LEAVES = 4000  # bounds the file and the time per epoch, however large the cohort
+N_TREES, MIN_LEAF_ROWS, INPUT_SHARE = 30, 10, 0.2
+MAX_LEAVES = 700  # bounds memory and time per epoch; 4,000 is no more accurate
 RIDGE_ALPHA = 300.0
 N_PROJECTION_COPIES = 4  # each split draws from a share of the inputs; copies raise their odds
 PROBABILITY_WEIGHT = 0.3  # of p_sedated against index / 100, in choosing splits
