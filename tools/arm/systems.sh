@@ -5,6 +5,12 @@ DEBIAN_PACKAGES=(
     ca-certificates dbus e2fsprogs fdisk initramfs-tools linux-image-arm64 raspi-firmware systemd
     systemd-resolved systemd-sysv systemd-timesyncd tzdata udev zstd
 )
+# The card, on a Pi 4 and under qemu, and the watchdog. The usual set of several hundred
+# modules takes many minutes to collect under emulation.
+BOOT_MODULES=(
+    ext4 crc32c_generic mmc_block sdhci_iproc bcm2835 bcm2835_dma clk_raspberrypi fixed
+    gpio_regulator gpio_raspberrypi_exp virtio_pci virtio_blk bcm2835_wdt
+)
 BINFMT=/proc/sys/fs/binfmt_misc
 undo=()
 
@@ -34,7 +40,8 @@ inside() {
     unshare --mount --pid --fork sh -ec '
         mount -t proc proc "$0/proc"
         mount --rbind /dev "$0/dev"
-        exec chroot "$0" env -i PATH=/usr/sbin:/usr/bin LC_ALL=C DEBIAN_FRONTEND=noninteractive "$@"
+        chroot "$0" env -i PATH=/usr/sbin:/usr/bin LC_ALL=C DEBIAN_FRONTEND=noninteractive "$@"
+        exit # process 1 stays outside, which is how packages know that they are in a chroot
     ' "$@"
 }
 
@@ -43,14 +50,18 @@ bootstrap_debian() {
     local folder=$1 packages kept
     shift
     packages="${DEBIAN_PACKAGES[*]} $*"
-    kept="$work/debian-$DEBIAN_SUITE-$(echo "$packages" | sha256sum | cut -c-8)"
+    kept="$work/debian-$DEBIAN_SUITE-$(echo "$packages ${BOOT_MODULES[*]}" | sha256sum | cut -c-8)"
     if [ ! -d "$kept" ]; then
         rm -rf --one-file-system "$kept.partial"
         # shellcheck disable=SC2016
         privately='unshare --mount' debian_arm64 $DEBIAN_SUITE "$kept.partial" --variant=apt --include="$packages" \
             --components=main,non-free-firmware --dpkgopt=force-unsafe-io \
             --dpkgopt='path-exclude=/usr/share/man/*' --dpkgopt='path-exclude=/usr/share/locale/*' \
-            --essential-hook='mkdir -p "$1/boot/firmware"'
+            --essential-hook='mkdir -p "$1/boot/firmware" "$1/etc/initramfs-tools/conf.d" \
+                "$1/usr/share/initramfs-tools/modules.d"' \
+            --essential-hook='echo MODULES=list >"$1/etc/initramfs-tools/conf.d/eeg-edge"' \
+            --essential-hook="printf '%s\n' ${BOOT_MODULES[*]} \
+                >\"\$1/usr/share/initramfs-tools/modules.d/eeg-edge\""
         mv "$kept.partial" "$kept"
     fi
     cp -a "$kept" "$folder"
