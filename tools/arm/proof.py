@@ -26,7 +26,7 @@ from edge.sources.amplifiers import find_device
 from edge.sources.files import open_recording
 
 DEVICE = "cyton"
-BEFORE_CUT_S = 60
+BEFORE_CUT_S = 40
 MAX_LOST_S = 3.0
 INDEX_TOLERANCE = 0.5
 SETTINGS = "eeg-edge.toml"
@@ -44,6 +44,8 @@ def service(box: VirtualBox, name: str) -> str:
 
 
 def wait_until_ready(box: VirtualBox) -> dict[str, Any]:
+    # Each question to systemd costs the emulated processor a second, so ask the shell first.
+    wait_for("a start", lambda: box.run("[ -e /run/eeg-edge/screen.js ] && echo yes"))
     wait_for("readiness", lambda: service(box, "ActiveState") == "active", every_s=10)
     status: dict[str, Any] = box.ask("GET /api/status")
     return status
@@ -138,11 +140,8 @@ def prove_monitor(card: Card, port: Path, recording: Path) -> None:
         check("the same case goes on", status["case"]["id"] == last["case"]["id"])
         scores = [(each["t"], each["rass"]) for each in box.ask("GET /api/assessments")]
         check("the score entered just before the cut is there", scores == [(score["t"], -3)])
-        status = wait_for_index(box, status["t"] + 20)
+        status = wait_for_index(box, status["t"] + 8)
         check("it shows an index again", status["t"] > last["t"], status["sedation"]["index"])
-        check_watchdog(box)
-        report = box.run("systemctl stop eeg-edge; eeg-edge doctor")
-        check("doctor hears the amplifier", "The emulator streams" in report, f"\n{report}")
         box.shut_down()
     check_case(DataFolder(card.fetch_data()).find(), recording, last)
 
@@ -171,6 +170,15 @@ def prove_update(card: Card, port: Path, bundle: Path) -> None:
         notices = [notice for notice in after["notices"] if "9.9.9-broken" in notice]
         check("it says so", notices, " ".join(notices))
         check("the case is still the same", after["case"]["id"] == before["case"]["id"])
+
+
+def prove_watchdog(card: Card, port: Path) -> None:
+    with VirtualBox(card, port) as box:
+        wait_until_ready(box)
+        box.plug_amplifier()
+        check_watchdog(box)
+        report = box.run("systemctl stop eeg-edge; eeg-edge doctor")
+        check("doctor hears the amplifier", "The emulator streams" in report, f"\n{report}")
 
 
 def prove_screen(card: Card, port: Path) -> None:
@@ -205,6 +213,7 @@ def main(folder: Path, image: Path, bundle: Path, recording: Path, chosen: list[
     stages = {
         "monitor": lambda: prove_monitor(card, port, recording),
         "update": lambda: prove_update(card, port, bundle),
+        "watchdog": lambda: prove_watchdog(card, port),
         "screen": lambda: prove_screen(card, port),
     }
     if set(chosen) - set(stages):

@@ -16,7 +16,8 @@ T = TypeVar("T")
 
 PATIENCE_S = 900
 PORT = 8470
-_SHELL = "systemd.debug_shell=ttyAMA0 plymouth.enable=0"
+_SHELL = "systemd.debug_shell=ttyAMA0"
+_QUICKER = "mitigations=off nokaslr cryptomgr.notests init_on_alloc=0"
 _HTTP = (
     'http() { (exec 3<>/dev/tcp/127.0.0.1/%d && printf "%%s HTTP/1.0\\r\\nHost: 127.0.0.1\\r\\n'
     'Content-Type: application/json\\r\\nContent-Length: ${#2}\\r\\n\\r\\n%%s" "$1" "$2" >&3'
@@ -50,7 +51,7 @@ class VirtualBox:
             "-display": ["none"],
             "-kernel": [card.kernel],
             "-initrd": [card.initrd],
-            "-append": [f"{card.kernel_options} {_SHELL} {masked}"],
+            "-append": [f"{card.kernel_options} {_SHELL} {_QUICKER} {masked}"],
             "-drive": [f"if=virtio,format=raw,file={card.path}"],
             "-netdev": ["user,id=ward,restrict=on"],
             "-audiodev": [f"wav,id=speaker,path={self.sound}"],
