@@ -13,6 +13,7 @@ from edge.cli.console import console
 from edge.errors import InputError
 
 DEMO_DEVICE = "cyton-daisy"
+_DEMO_SETTINGS = ("listen", "models", "analysis", "alarms", "display")
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -46,20 +47,24 @@ def demo(
     pattern: options.Pattern = None,
     fault: options.Faults = None,
     jsonl: options.Jsonl = None,
+    config: options.ConfigFile = None,
 ) -> None:
     """Monitor a simulated patient, through the real serial driver."""
     from edge.cli.bedside import watch_over
     from edge.emulator.setup import make_player
-    from edge.monitor.config import Config
+    from edge.monitor.config import Config, read_config
 
+    chosen = read_config(config)
     with tempfile.TemporaryDirectory() as scratch:
         port = Path(scratch, "amplifier")
         player = make_player(DEMO_DEVICE, port, speed=speed, pattern=pattern, faults=fault or ())[0]
         thread = Thread(target=player.run, name="emulator", daemon=True)
         thread.start()
-        config = Config(device=DEMO_DEVICE, port=port, data_dir=Path(scratch), jsonl=jsonl)
+        # Nothing simulated may reach a real case, or pass for a bed on the ward.
+        own = Config(device=DEMO_DEVICE, port=port, data_dir=Path(scratch), jsonl=jsonl)
+        own = replace(own, **{name: getattr(chosen, name) for name in _DEMO_SETTINGS})
         try:
-            watch_over(replace(config, **_given(listen=listen)))
+            watch_over(replace(own, **_given(listen=listen)))
         finally:
             player.stop()
             thread.join()

@@ -52,12 +52,15 @@ def export(
 ) -> None:
     """Write a recorded case to a file. The monitor may go on running."""
     from edge.display.report import render_report
+    from edge.monitor.alarms.limits import AlarmLimits
     from edge.monitor.export import WRITERS, export_case
     from edge.monitor.store.case import Case
     from edge.monitor.store.folder import DataFolder
 
     def write_report(case: Case, path: Path) -> list[str]:
-        path.write_text(render_report([case]))
+        facts = case.facts()
+        limits = AlarmLimits(**facts.get("configured_limits", {}))
+        path.write_text(render_report([case], limits=limits, bed=facts.get("bed")))
         return []
 
     chosen = DataFolder(data_dir).find(case)

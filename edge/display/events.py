@@ -1,6 +1,5 @@
 """What happened in a stretch of a case: scores, notes, alarms, gaps and faults."""
 
-import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -12,7 +11,6 @@ from edge.monitor.alarms.engine import PRIORITIES
 from edge.monitor.store.case import Case
 
 KINDS = ("assessment", "note", "alarm", "gap", "fault")
-_LIMIT_CHANGE = re.compile(r"(\w+) (-?\d+|unset)\b")
 _LIMIT_UNITS_S = {"s": 1, "min": 60}
 
 Event = dict[str, Any]
@@ -34,8 +32,7 @@ def rass_text(rass: int) -> str:
 
 def limit_changes(alarm: Record) -> dict[str, int | None]:
     """The limits that an entry of the alarm log has set, if it is that kind of entry."""
-    found = _LIMIT_CHANGE.findall(alarm["message"]) if alarm["name"] == "limits" else []
-    return {name: None if value == "unset" else int(value) for name, value in found}
+    return dict(alarm.get("changes", {}))
 
 
 def _limit_text(name: str, value: int | None) -> str:

@@ -92,7 +92,9 @@ class Noticeboard:
             self._journal.note_facts(limits=self._limit_changes)
             changes = (f"{name} {'unset' if v is None else v}" for name, v in values.items())
             message = f"Limits changed: {', '.join(changes)}."
-            self._log([setting_record(self._t, "limits", "changed", message)])
+            self._log(
+                [setting_record(self._t, "limits", "changed", message) | {"changes": dict(values)}]
+            )
 
     def acknowledge(self, name: str | None = None) -> None:
         with self._lock:

@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from threading import Event, RLock, Thread
@@ -105,7 +106,11 @@ class Monitor:
         finish_split(journal)
         self.case = OpenCase(journal, self._config.settings, self.board.post_results)
         journal.note_facts(
-            models=self.case.analyst.pipeline.model_versions, model_labels=self._model_labels
+            models=self.case.analyst.pipeline.model_versions,
+            model_labels=self._model_labels,
+            notices=self.case.analyst.pipeline.notices,
+            bed=self._config.bed,
+            configured_limits=asdict(self._config.alarms),
         )
         self.board.begin_case(journal, self.case.t, self._config.alarms)
 

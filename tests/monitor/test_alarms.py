@@ -101,6 +101,11 @@ def test_a_lost_index_is_a_technical_alarm_and_not_a_depth():
     assert alarms(indices([50] + [None] * 40), index_low=40) == [(64, "unreadable", "raised")]
 
 
+def test_a_seizure_that_hides_the_index_is_not_blamed_on_the_electrodes():
+    records = sorted([*indices([None] * 30), *patterns("S" * 12)], key=lambda record: record["t"])
+    assert alarms(records) == [(30, "seizure", "raised")]
+
+
 def test_asymmetry_must_last():
     grades = ["symmetric"] + ["asymmetric"] * 12 + ["slightly asymmetric"] * 20
     records = ({"kind": "interpretation", "t": 10 * n, "symmetry": s} for n, s in enumerate(grades))

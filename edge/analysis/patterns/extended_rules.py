@@ -96,5 +96,14 @@ RULES = (
             ("posterior", ">=", "yes"),
         ],
     ),
+    # The eyes keep no rhythm, so rhythmic delta needs no allowance for them.
+    Rule(
+        names.SLOWING,
+        [
+            ("slow_fast_ratio", ">=", "posterior_slowing_ratio"),
+            ("rhythmicity", ">=", "delta_rhythmicity"),
+            ("rhythm_hz", "<", "seizure_hz"),
+        ],
+    ),
     Rule(names.ARTIFACT, [("voltage_uv", ">=", "largest_normal_uv")]),
 )

@@ -165,6 +165,9 @@ class Interpreter:
             if counts[pattern] and (pattern == names.SEIZURE or not is_named):
                 words = "seizure burden:" if is_named else f"{WORDS[pattern]} for"
                 yield f"{words} {_duration(counts[pattern] * EPOCH_S)} of the last {span}"
+        n_bursting = counts[names.BURST_SUPPRESSION]
+        if n_bursting >= FEW_BURSTS and names.BURST_SUPPRESSION not in regions.values():
+            yield f"burst suppression for {_duration(n_bursting * EPOCH_S)} of the last {span}"
         if record["symmetry"]:
             yield record["symmetry"]
         if record["span_s"] < SPAN_S:

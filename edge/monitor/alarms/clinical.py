@@ -12,6 +12,7 @@ from edge.monitor.alarms.limits import AlarmLimits
 
 CLEAR_S = 30  # how long a state must have ended
 PATTERN_CLEAR_S = 120
+BURSTS_CLEAR_S = 60
 SUPPRESSED_RATIO = 0.5  # the least that the ACNS calls burst suppression
 TARGET_MARGINS = {"index": 3, "rass": 0}  # how far inside the range a value must come back
 ELECTRODE_S = 40  # an amplifier's own electrode check can spoil three epochs
@@ -84,6 +85,8 @@ class ClinicalWatch:
             Quality.GAP,
             "fault",
         )
+        # A seizure's size and rhythm can trip the artefact rules, and it has its own alarm.
+        is_lost &= not self._seconds_of(names.EPILEPTIFORM, t, CLEAR_S)
         is_unreadable = self._lasts("unreadable", t, is_lost, UNREADABLE_S, 8)
         message = "The frontal EEG cannot be read. Check the forehead electrodes and the reference."
         self._set("unreadable", is_unreadable, "medium", message, technical=True)
@@ -92,10 +95,17 @@ class ClinicalWatch:
         recent = (record for record in self._patterns if record["t"] > t - span_s)
         return names.EPOCH_S * sum(record["overall"] in classes for record in recent)
 
-    def _prevails(self, name: str, classes: tuple[str, ...], t: float, limit_s: int) -> bool:
+    def _prevails(
+        self,
+        name: str,
+        classes: tuple[str, ...],
+        t: float,
+        limit_s: int,
+        clear_s: int = PATTERN_CLEAR_S,
+    ) -> bool:
         """For `limit_s` out of twice that, and from then on until it has been absent a while."""
         if name in self._holding:
-            return bool(limit_s and self._seconds_of(classes, t, PATTERN_CLEAR_S))
+            return bool(limit_s and self._seconds_of(classes, t, clear_s))
         is_present = self._patterns[-1]["overall"] in classes
         return is_present and 0 < limit_s <= self._seconds_of(classes, t, 2 * limit_s)
 
@@ -120,9 +130,16 @@ class ClinicalWatch:
 
         is_flat = record["overall"] == names.ISOELECTRIC
         is_flat = self._lasts("isoelectric", t, is_flat, limits.suppression_s)
-        self._set("isoelectric", is_flat, "high", "No EEG activity. Look at the patient, then the electrodes.")
+        self._set(
+            "isoelectric",
+            is_flat,
+            "high",
+            "No EEG activity. Look at the patient, then the electrodes.",
+        )
         bursting = (names.BURST_SUPPRESSION,)
-        has_bursts = self._prevails("burst_suppression", bursting, t, limits.suppression_s)
+        has_bursts = self._prevails(
+            "burst_suppression", bursting, t, limits.suppression_s, BURSTS_CLEAR_S
+        )
         has_bursts |= self._lasts(
             "suppressed",
             t,

@@ -16,6 +16,7 @@ FIXED = {
         "seizure_rhythmicity": 0.7,
         "seizure_rhythm_uv": 35.0,
         "large_seizure_rhythmicity": 0.5,
+        "delta_rhythmicity": 0.55,
         "seizure_share": 0.5,
         "seizure_jitter": 0.2,
         "clear_discharge_score": 3.0,

@@ -96,7 +96,6 @@ def test_rhythmic_delta_and_large_alpha_are_not_seizures(simulated, read, hz):
     assert read(simulated("normal") + rhythm_uv)["overall"] in ("normal", "slowing")
 
 
-@pytest.mark.xfail(strict=True, reason="the anterior limit is high, to let eye movements pass")
 def test_frontal_delta_on_a_normal_background_is_slowing(simulated, read):
     rhythm_uv = 150 * GENERAL * np.sin(2 * np.pi * 1.5 * TIME_S)
     assert read(simulated("normal") + rhythm_uv)["overall"] == "slowing"

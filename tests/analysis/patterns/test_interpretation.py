@@ -98,3 +98,8 @@ def test_seizure_burden_is_a_share_of_the_readable_time_and_is_always_said():
 def test_an_old_finding_does_not_look_current():
     text = interpret(["normal"] * 23 + ["artifact"] * 7)["text"]
     assert text == "No readable signal for 1 min 10 s. Before that: normal EEG."
+
+
+def test_a_spell_of_burst_suppression_is_not_hidden_by_a_normal_majority():
+    text = interpret(["normal"] * 20 + ["burst_suppression"] * 10)["text"]
+    assert text == "Normal EEG. Burst suppression for 1 min 40 s of the last 5 min."
