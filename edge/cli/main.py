@@ -54,3 +54,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         console.print(f"eeg-edge: {error}")
         sys.exit(BAD_INPUT)
+    except OSError as error:  # such as a disk that fills up under an output
+        console.print(f"eeg-edge: {error}. Check the paths, and the room on the disk.")
+        sys.exit(BAD_INPUT)

@@ -1,5 +1,6 @@
 """The thread that runs a case's pipeline, and picks it up again after a restart."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -49,7 +50,7 @@ class Analyst:
     ) -> None:
         self._journal, self._settings, self._publish = journal, settings, publish
         self._rate_hz = journal.wiring.rate_hz
-        self.inbox = Inbox(round(BACKLOG_S * self._rate_hz))
+        self.inbox = Inbox(BACKLOG_S, self._rate_hz)
         facts = journal.facts()
         self.question = Question(**facts["question"]) if facts.get("question") else None
         self.n_rounds = 0
@@ -64,7 +65,9 @@ class Analyst:
 
     def run(self) -> None:
         self._restore_scores()
-        self._warm_up()
+        with contextlib.suppress(OSError):  # EEG that cannot be read back counts as a gap
+            self._warm_up()
+        self._position = round(self.pipeline.t * self._rate_hz)
         taken_s = -math.inf
         while not self.inbox.is_finished:
             self.n_rounds += 1
@@ -91,7 +94,6 @@ class Analyst:
             records = self.pipeline.push(block)
             lost = [r for r in records if r["t"] > self._recorded_t.get(r["kind"], math.inf)]
             self._keep(lost)
-        self._position = round(self.pipeline.t * self._rate_hz)
 
     def _analyse(self, samples: Samples) -> None:
         if samples.start > self._position:

@@ -7,7 +7,7 @@ from threading import Condition
 
 from edge.dsp.core import Float64
 
-PATIENCE_S = 1.0
+PATIENCE_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ Task = Callable[[], None]
 class Inbox:
     """Samples that do not fit are dropped, and show as a gap. Tasks always fit.
 
-    A source faster than real time is slowed instead, but only while the consumer makes progress.
+    An amplifier is never kept waiting. An emulator that is faster than real time is, for a while.
     """
 
-    def __init__(self, max_samples: int) -> None:
+    def __init__(self, backlog_s: float, rate_hz: float) -> None:
         self.n_dropped = 0
-        self._max_samples = max_samples
+        self._backlog_s, self._max_samples = backlog_s, round(backlog_s * rate_hz)
         self._n_samples = 0
         self._items = deque[Samples | Task]()
         self._changed = Condition()
@@ -43,8 +43,9 @@ class Inbox:
     def put(self, item: Samples | Task) -> None:
         with self._changed:
             if isinstance(item, Samples):
+                waits = not self.is_stuck and self._has_filled_fast(item)
                 self.is_stuck = not self._changed.wait_for(
-                    lambda: self._n_samples < self._max_samples, 0 if self.is_stuck else PATIENCE_S
+                    lambda: self._n_samples < self._max_samples, PATIENCE_S * waits
                 )
                 if self.is_stuck:
                     self.n_dropped += item.end - item.start
@@ -52,6 +53,10 @@ class Inbox:
                 self._n_samples += item.end - item.start
             self._items.append(item)
             self._changed.notify_all()
+
+    def _has_filled_fast(self, newest: Samples) -> bool:
+        oldest = next((item for item in self._items if isinstance(item, Samples)), newest)
+        return newest.taken_s - oldest.taken_s < 0.9 * self._backlog_s
 
     def get(self, timeout_s: float) -> Samples | Task | None:
         with self._changed:

@@ -34,7 +34,7 @@ class DiskState:
 
 class Recorder:
     def __init__(self, journal: Journal) -> None:
-        self.inbox = Inbox(round(BACKLOG_S * journal.wiring.rate_hz))
+        self.inbox = Inbox(BACKLOG_S, journal.wiring.rate_hz)
         self.disk = DiskState()
         self._journal = journal
         self._writer = RawWriter(journal.raw)

@@ -1,12 +1,14 @@
 """The running monitor: one link, one case at a time, and whoever listens."""
 
 import contextlib
+import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event, RLock, Thread
 from typing import Any
 
@@ -31,6 +33,7 @@ from edge.sources.link import SerialLink
 TICK_S = 0.25
 STUCK_S = 20.0
 RETENTION_CHECK_S = 3600.0
+MIN_START_BYTES = 2**18  # with less, SQLite cannot even open the case
 MAX_NOTE_LENGTH = 500
 NOTE_CATEGORIES = ("note", "drug")
 
@@ -68,8 +71,10 @@ class Monitor:
             Thread(target=link.run, args=(self.deliver,), name="link", daemon=True),
             Thread(target=self._watch, name="watch", daemon=True),
         ]
-        self.folder.lock()
+        self._held_open = contextlib.ExitStack()
+        self._start_fault: str | None = None
         try:
+            self._claim_folder()
             link.claim()
             self._open(self._resumable_case() or self.folder.create(self._wiring))
         except (OSError, sqlite3.Error, StorageError) as error:
@@ -81,6 +86,15 @@ class Monitor:
         except BaseException:
             self._release()
             raise
+
+    def _claim_folder(self) -> None:
+        self.folder.lock()
+        self._held_open.callback(self.folder.unlock)
+        if shutil.disk_usage(self.folder.path).free < MIN_START_BYTES:
+            self._start_fault = "the disk is full. Free some space and restart"
+            self.folder = DataFolder(Path(self._held_open.enter_context(TemporaryDirectory())))
+            self.folder.lock()
+            self._held_open.callback(self.folder.unlock)
 
     def _resumable_case(self) -> Path | None:
         for folder in self.folder.case_folders()[-1:]:
@@ -133,7 +147,7 @@ class Monitor:
 
     def _release(self) -> None:
         self.link.release()
-        self.folder.unlock()
+        self._held_open.close()
 
     def deliver(self, blocks: list[Block], taken_s: float) -> None:
         """The link calls this. The last sample was taken at `taken_s` on the monotonic clock."""
@@ -162,7 +176,9 @@ class Monitor:
         faults = dict(case.analyst.pipeline.faults)
         if "analysis" in case.failures or now_s - self._progress_s > STUCK_S:
             faults["every analysis"] = case.failures.get("analysis", "it has stopped")
-        recording_error = case.recorder.disk.error or case.failures.get("recording")
+        recording_error = (
+            self._start_fault or case.recorder.disk.error or case.failures.get("recording")
+        )
         if case.recorder.inbox.is_stuck:
             recording_error = recording_error or "the disk is too slow"
         return Health(
@@ -205,7 +221,7 @@ class Monitor:
             **self.board.status(),
             "link": self.link.status() | {"n_unanalysed": case.analyst.inbox.n_dropped},
             "recording": {
-                "error": disk.error,
+                "error": self._start_fault or disk.error,
                 "hours_left": disk.hours_left and round(disk.hours_left, 1),
             },
             "models": pipeline.model_versions,

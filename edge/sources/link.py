@@ -94,6 +94,8 @@ class SerialLink:
                 self.state, self.message = LinkState.NO_PORT, str(error)
             except HandshakeError as error:
                 self.state, self.message = LinkState.NOT_READY, str(error)
+            except Exception as error:  # a driver's fault must not end the reading
+                self.state, self.message = LinkState.NOT_READY, f"The driver failed: {error!r}"
             pass_on(self._sequencer.disconnect())
             self._stopping.wait(RETRY_S)
 

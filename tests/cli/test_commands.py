@@ -77,6 +77,7 @@ def test_each_file_is_a_patient_of_its_own(command):
         ("analyze a.edf --jsonl a.edf", "is an input"),
         ("analyze a.edf --jsonl x --csv x", "Two outputs"),
         ("analyze a.edf --jsonl no/x", "cannot be written"),
+        ("analyze a.edf --jsonl /dev/full", "No space left"),
         ("analyze a.edf b.edf --assessments scores.csv", "one patient"),
         ("analyze a.edf --assessments late.csv", "after the recording"),
         ("analyze a.edf --config typo.toml", "'models'"),

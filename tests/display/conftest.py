@@ -176,9 +176,9 @@ class Script:
                 self.add()
         self.add()
 
-    def alarm(self, t, name, state, priority="medium", message="Something."):
+    def alarm(self, t, name, state, priority="medium", message="Something.", **more):
         fields = {"name": name, "state": state, "priority": priority, "message": message}
-        self.add({"kind": "alarm", "t": t, **fields})
+        self.add({"kind": "alarm", "t": t, **fields, **more})
 
 
 @pytest.fixture

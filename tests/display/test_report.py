@@ -38,7 +38,7 @@ def test_time_in_target_follows_the_target_that_was_in_force(script):
     case = script(limits={"index_low": 20, "index_high": 35})
     case.eeg(0, 120, index=50)
     case.eeg(120, 180, index=30)
-    case.alarm(181, "limits", "changed", "low", "Limits changed: index_low 20, index_high 35.")
+    case.alarm(181, "limits", "changed", "low", changes={"index_low": 20, "index_high": 35})
     case.eeg(180, 360, index=30)
     case.eeg(360, 480, index=90)
     case.eeg(480, 600, index=None)

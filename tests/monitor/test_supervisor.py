@@ -236,6 +236,18 @@ def test_a_filling_disk_warns_and_a_full_one_stops_only_the_recording(bed, monke
     assert stored.reshape(3, -1).mean(axis=1).tolist() == [1, 0, 1]
 
 
+def test_a_disk_that_is_full_at_the_start_does_not_stop_the_monitor(bed, monkeypatch, tmp_path):
+    usage = shutil.disk_usage("/")
+    monkeypatch.setattr(
+        shutil, "disk_usage", lambda path: usage._replace(free=0) if path.name == "data" else usage
+    )
+    with bed() as ward:
+        ward.feed(eeg(8))
+        assert "restart" in ward.wait_for_alarm("recording_stopped")["message"]
+        assert ward.latest["index"] is not None
+    assert cases(tmp_path) == []
+
+
 def test_a_failing_write_is_an_alarm_and_monitoring_goes_on(bed, monkeypatch):
     def fail(*_):
         raise OSError(errno.EIO, "Input/output error")
@@ -262,8 +274,8 @@ def test_a_hung_analysis_stops_neither_reading_nor_recording(bed, monkeypatch, t
     release = Event()
     with bed() as ward:
         ward.monitor.case.analyst.inbox.put(lambda: release.wait(60))
-        for _ in range(6):
-            ward.monitor.deliver([eeg(10)], time.monotonic())
+        for age_s in range(60, 0, -10):
+            ward.monitor.deliver([eeg(10)], time.monotonic() - 2 * age_s)
         ward.wait_for_alarm("analysis_fault")
         assert not ward.monitor.is_making_progress
         release.set()
