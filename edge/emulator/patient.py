@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
 
 from edge.dsp.core import Float64
+from edge.emulator.synthesis import Synthesiser
 
 CYCLE_S = 600
 # Depth is on the scale of the index.
@@ -24,59 +24,35 @@ NOISE_UV = 0.5
 SUPPRESSION_FROM_DEPTH, BURST_CYCLE_S, SUPPRESSED_GAIN = 28.0, 8.0, 0.015
 
 
-class SimulatedPatient:
-    """`depth` holds the patient at one level instead. Block sizes do not change the samples."""
+class SimulatedPatient(Synthesiser):
+    """`depth` holds the patient at one level instead."""
 
     def __init__(
         self, electrodes: Sequence[str], rate_hz: float, seed: int = 0, depth: float | None = None
     ) -> None:
-        self._rate_hz = rate_hz
+        super().__init__(BANDS_HZ, len(electrodes), rate_hz, seed)
         self._depth = depth
-        self._rng = np.random.default_rng(seed)
-        self._filters = [
-            signal.butter(2, band, "bandpass", fs=rate_hz, output="sos") for band in BANDS_HZ
-        ]
-        self._states = np.zeros((len(BANDS_HZ), 2, len(electrodes), 2))
-        self._gains = [
-            1 / np.sqrt(np.mean(np.abs(signal.sosfreqz(sos, 4096)[1]) ** 2))
-            for sos in self._filters
-        ]
         self._posterior = np.array(
             [[name.startswith(("O", "P", "T5", "T6"))] for name in electrodes]
         )
         self._near_eyes = np.array(
             [[name.startswith("Fp") + 0.3 * name.startswith("F")] for name in electrodes]
         )
-        self._n_made = 0
-        self._ready = np.empty((len(electrodes), 0))
 
-    def read(self, n_samples: int) -> Float64:
-        """The next (electrodes, samples) in microvolts, against a common reference."""
-        n_seconds = max(0, -((self._ready.shape[1] - n_samples) // round(self._rate_hz)))
-        made = np.hstack([self._ready, *(self._next_second() for _ in range(n_seconds))])
-        self._ready = made[:, n_samples:]
-        return made[:, :n_samples]
-
-    def _next_second(self) -> Float64:
-        shape = len(self._ready), round(self._rate_hz)
-        t = (self._n_made + np.arange(shape[1])) / self._rate_hz
-        self._n_made += shape[1]
+    def _compose(self, t: Float64, waves: Float64) -> Float64:
         depth = np.interp(t % CYCLE_S, list(COURSE), list(COURSE.values()))
         if self._depth is not None:
             depth[:] = self._depth
         awake = np.interp(depth, (75, 95), (0, 1))
-        brain_uv = np.zeros(shape)
+        brain_uv = np.zeros(waves.shape[1:])
         for band, levels_uv in enumerate(zip(*RMS_UV_BY_DEPTH.values(), strict=True)):
-            wave, self._states[band] = signal.sosfilt(
-                self._filters[band], self._rng.standard_normal(shape), zi=self._states[band]
-            )
             rms_uv = np.interp(depth, list(RMS_UV_BY_DEPTH), levels_uv)
             if band == 2:
                 rms_uv = rms_uv + POSTERIOR_ALPHA_UV * awake * self._posterior
-            brain_uv += self._gains[band] * rms_uv * wave
+            brain_uv += rms_uv * waves[band]
         if self._rng.random() < BLINKS_PER_S:
             brain_uv += BLINK_UV * awake * self._near_eyes * np.exp(-(((t - t.mean()) / 0.1) ** 2))
-        noise_uv = NOISE_UV * self._rng.standard_normal(shape)
+        noise_uv = NOISE_UV * self._rng.standard_normal(brain_uv.shape)
         return np.asarray(brain_uv * _burst_envelope(t, depth) + noise_uv)
 
 

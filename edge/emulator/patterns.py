@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
 
 from edge.analysis.patterns import head, names
 from edge.dsp.core import Float64
+from edge.emulator.synthesis import Synthesiser
 from edge.errors import InputError
 
 PATTERNS = names.CLASSES
@@ -40,50 +40,27 @@ def _spike_and_wave(since_s: Float64) -> Float64:
     return np.asarray(0.5 * wave - spike)
 
 
-class PatternPatient:
-    """`lpd` is on the left. Block sizes do not change the samples."""
+class PatternPatient(Synthesiser):
+    """`lpd` is on the left."""
 
     def __init__(
         self, pattern: str, electrodes: Sequence[str], rate_hz: float, seed: int = 0
     ) -> None:
         if pattern not in PATTERNS:
             raise InputError(f"{pattern!r} is not a pattern. Use one of {', '.join(PATTERNS)}.")
-        self._pattern, self._rate_hz = pattern, rate_hz
-        self._rng = np.random.default_rng(seed)
-        self._filters = [
-            signal.butter(2, band, "bandpass", fs=rate_hz, output="sos") for band in BANDS_HZ
-        ]
-        self._states = np.zeros((len(BANDS_HZ), 2, len(electrodes), 2))
+        super().__init__(BANDS_HZ, len(electrodes), rate_hz, seed)
+        self._pattern = pattern
         places = [head.position(electrode) or (0.0, 0.0) for electrode in electrodes]
         across, forward = np.array(places).reshape(-1, 2).T[..., None]
-        gains = [
-            np.mean(np.abs(signal.sosfreqz(sos, 4096)[1]) ** 2) ** -0.5 for sos in self._filters
-        ]
-        self._scales_uv = np.multiply(gains, RMS_UV[pattern])[:, None, None] * np.ones_like(across)
+        self._scales_uv = np.array(RMS_UV[pattern])[:, None, None] * np.ones_like(across)
         if pattern == names.NORMAL:
             self._scales_uv[2, forward < 0] *= POSTERIOR_ALPHA_GAIN
         self._field = 0.55 + 0.22 * forward - 0.18 * np.abs(across)
         if pattern == names.LPD:
             self._field *= np.interp(across, (-0.5, 0.5), (1.0, 0.1))
-        self._n_made = 0
-        self._ready = np.empty((len(electrodes), 0))
 
-    def read(self, n_samples: int) -> Float64:
-        """The next (electrodes, samples) in microvolts, against a common reference."""
-        n_seconds = max(0, -((self._ready.shape[1] - n_samples) // round(self._rate_hz)))
-        made = np.hstack([self._ready, *(self._next_second() for _ in range(n_seconds))])
-        self._ready = made[:, n_samples:]
-        return made[:, :n_samples]
-
-    def _next_second(self) -> Float64:
-        shape = len(self._ready), round(self._rate_hz)
-        t = (self._n_made + np.arange(shape[1])) / self._rate_hz
-        self._n_made += shape[1]
-        brain_uv = np.zeros(shape)
-        for band, sos in enumerate(self._filters):
-            noise = self._rng.standard_normal(shape)
-            wave, self._states[band] = signal.sosfilt(sos, noise, zi=self._states[band])
-            brain_uv += self._scales_uv[band] * wave
+    def _compose(self, t: Float64, waves: Float64) -> Float64:
+        brain_uv = (self._scales_uv * waves).sum(axis=0)
         if self._pattern == names.BURST_SUPPRESSION:
             outside_s = np.abs(t % BURST_CYCLE_S - BURST_CYCLE_S / 2) - BURST_S / 2
             brain_uv *= np.interp(outside_s, (-BURST_RAMP_S, 0), (1, SUPPRESSED_GAIN))
@@ -92,4 +69,4 @@ class PatternPatient:
             cycles = np.round(t * rate_hz) + np.array([[-1], [0], [1]])
             times_s = (cycles + jitter * np.sin(cycles**2)) / rate_hz
             brain_uv += size_uv * self._field * _spike_and_wave(t - times_s).sum(axis=0)
-        return np.asarray(brain_uv + NOISE_UV * self._rng.standard_normal(shape))
+        return np.asarray(brain_uv + NOISE_UV * self._rng.standard_normal(brain_uv.shape))
