@@ -108,9 +108,7 @@ def measure(folder, page, n_epochs, real_time):
         "Last": latencies_ms[-tenth:],
     }.items():
         median, high, most = np.percentile(part, [50, 99.9, 100])
-        print(
-            f"{name} {len(part)}: median {median:.1f} ms, 99.9 % {high:.1f}, maximum {most:.1f}"
-        )
+        print(f"{name} {len(part)}: median {median:.1f} ms, 99.9 % {high:.1f}, maximum {most:.1f}")
 
 
 if __name__ == "__main__":

@@ -47,9 +47,8 @@ def test_an_installed_copy_serves_its_page_and_an_index(repository, tmp_path, wa
     site = tmp_path / "site"
     options = ["--no-deps", "--no-index", "--no-build-isolation", "--target", site]
     run(sys.executable, "-m", "pip", "install", *options, source)
-    (site / "sitecustomize.py").write_text(
-        f"import sys; sys.modules.update(dict.fromkeys({EXTRAS}))"
-    )
+    for name in EXTRAS:
+        (site / f"{name}.py").write_text("raise ModuleNotFoundError('not in a base install')")
     for folder, packaged in (("models", "models"), ("edge/display/page", "display/page")):
         names = {path.name for path in (repository / folder).iterdir() if path.is_file()}
         assert names <= {path.name for path in (site / "edge" / packaged).iterdir()}

@@ -8,8 +8,9 @@ install_system_packages() {
     local sudo=()
     [ "$(id -u)" = 0 ] || sudo=(sudo -n)
     if command -v apt-get >/dev/null && "${sudo[@]}" true 2>/dev/null; then
-        "${sudo[@]}" apt-get update -qq >&2
-        "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y "$@" >&2
+        # The lock lets tools run side by side.
+        flock "$root/tools" "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+            sh -c 'apt-get update -qq && apt-get install -qq -y "$@"' sh "$@" >&2
     else
         echo "Missing system packages. On Debian: sudo apt-get install $*" >&2
         return 1

@@ -72,7 +72,5 @@ def kill_repeatedly(folder, n_kills, seed=0):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         lost_s = kill_repeatedly(Path(scratch), int(sys.argv[1]))
-    print(
-        f"{len(lost_s)} kills: median loss {np.median(lost_s):.2f} s, most {max(lost_s):.2f} s"
-    )
+    print(f"{len(lost_s)} kills: median loss {np.median(lost_s):.2f} s, most {max(lost_s):.2f} s")
     sys.exit(max(lost_s) > 2)

@@ -56,6 +56,12 @@ def test_a_report_is_one_file_for_all_the_recordings(command, tmp_path):
     assert all(name in (tmp_path / "r.html").read_text() for name in ("a.edf", "b.edf"))
 
 
+def test_a_full_disk_under_an_output_is_a_message(command):
+    status, _, error = command("analyze a.edf --jsonl /dev/full")
+    assert status == 2
+    assert "No space left" in error.splitlines()[-1]
+
+
 def test_bench_reports_the_headroom(command):
     status, out, _ = command("bench --minutes 1 --device cyton")
     assert (status, out.splitlines()[-1].split()[0]) == (0, "Headroom")
@@ -77,7 +83,6 @@ def test_each_file_is_a_patient_of_its_own(command):
         ("analyze a.edf --jsonl a.edf", "is an input"),
         ("analyze a.edf --jsonl x --csv x", "Two outputs"),
         ("analyze a.edf --jsonl no/x", "cannot be written"),
-        ("analyze a.edf --jsonl /dev/full", "No space left"),
         ("analyze a.edf b.edf --assessments scores.csv", "one patient"),
         ("analyze a.edf --assessments late.csv", "after the recording"),
         ("analyze a.edf --config typo.toml", "'models'"),
