@@ -75,8 +75,10 @@ class Noticeboard:
                 self.post_event(record)
                 self._log(self._alarms.update(record["t"], self._watch.observe(record), "records"))
 
-    def post_health(self, t: float, health: Health) -> None:
+    def post_health(self, journal: Journal, t: float, health: Health) -> None:
         with self._lock:
+            if journal is not self._journal:  # the case has just changed
+                return
             self._t = t
             assessed_t = max(self._scores.values(), default=(0.0,))[0]
             conditions = technical_conditions(health, t - assessed_t, self._watch.limits)

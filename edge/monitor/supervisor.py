@@ -57,9 +57,7 @@ class Monitor:
         self._config = config
         labels, rail_uv = [channel.label for channel in channels], channels[0].rails_uv[1]
         self._wiring = Wiring(device.name, labels, device.rate_hz, device.step_uv, rail_uv)
-        Pipeline(
-            channels, device.rate_hz, self._config.settings
-        )  # refuses bad models before any write
+        Pipeline(channels, device.rate_hz, config.settings)  # refuses bad models before any write
         self._model_labels = label_sources(config.models)
         self._changing = RLock()
         self._stopping = Event()
@@ -167,7 +165,7 @@ class Monitor:
             now_s, case = time.monotonic(), self.case
             if case.analyst.n_rounds != n_rounds:
                 n_rounds, self._progress_s = case.analyst.n_rounds, now_s
-            self.board.post_health(case.t, self._health(case, now_s))
+            self.board.post_health(case.journal, case.t, self._health(case, now_s))
             if self._config.retention_days and now_s - retention_s >= RETENTION_CHECK_S:
                 retention_s = now_s
                 self.folder.delete_older_than(self._config.retention_days)
