@@ -81,7 +81,7 @@ def check_watchdog(box: VirtualBox) -> None:
     wait_until_ready(box)
     check(
         "the watchdog restarts a frozen monitor",
-        "Watchdog timeout" in box.run("journalctl -bu eeg-edge"),
+        "result 'watchdog'" in box.run("journalctl --boot --unit eeg-edge"),
     )
 
 
