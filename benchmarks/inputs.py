@@ -25,7 +25,7 @@ INPUTS = {
 if __name__ == "__main__":
     for name, samples_uv in INPUTS.items():
         pipeline = Pipeline(parse_labels(SITES), 250)
-        cost_s = np.median(timeit.repeat(partial(pipeline.push, samples_uv), number=1, repeat=200))
+        cost_s = np.median(timeit.repeat(partial(pipeline.push, samples_uv), number=1, repeat=100))
         assert not pipeline.faults
         print(
             f"{name}: {1000 * cost_s:.1f} ms for {CYCLE_S} s, {CYCLE_S / cost_s:,.0f} x real time"

@@ -14,7 +14,7 @@ def measure():
         path = Path(scratch, "results.json")
         options = ["-q", "--benchmark-quiet", "--benchmark-disable-gc", f"--benchmark-json={path}"]
         command = [sys.executable, "-m", "pytest", Path(__file__).parent, *options]
-        subprocess.run([*command, "--benchmark-min-rounds=15"], check=True, stdout=sys.stderr)
+        subprocess.run([*command, "--benchmark-max-time=0.12"], check=True, stdout=sys.stderr)
         return json.loads(path.read_text())
 
 
@@ -23,7 +23,8 @@ def rows_of(results):
     for result in results["benchmarks"]:
         info = result["extra_info"]
         row = rows[info["name"], info["peer"]]
-        row |= info | {f"{info['side']}_us": round(1e6 * result["stats"]["median"], 2)}
+        field, median_us = f"{info['side']}_us", round(1e6 * result["stats"]["median"], 2)
+        row |= info | {field: min(median_us, row.get(field, median_us))}
     return list(rows.values())
 
 
@@ -33,7 +34,9 @@ def main():
     path = parser.parse_args().json
     results = measure()
     rows = rows_of(results)
-    print(f"{results['machine_info']['cpu'].get('brand_raw')}, one thread, medians\n")
+    print(
+        f"{results['machine_info']['cpu'].get('brand_raw')}, one thread; each side's best median of its turns\n"
+    )
     print("| Work | Peer | Ours, us | Peer's, us | Ratio | Target | Over scalar | Of peak |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     for row in rows:

@@ -1,9 +1,13 @@
 """`tools/benchmark` runs these and prints the table."""
 
+from itertools import product
+
 import pytest
 
 from benchmarks.comparisons import COMPARISONS, multitaper_mne, pipeline
 from benchmarks.cores import peak_flops, scalar_core
+
+N_TURNS = 5  # a shared processor's speed wanders, so the sides take turns
 
 
 @pytest.fixture(scope="module")
@@ -16,11 +20,13 @@ def peak(tmp_path_factory):
     return peak_flops(tmp_path_factory.mktemp("peak"))
 
 
-@pytest.mark.parametrize("side", ["ours", "peer", "scalar"])
+@pytest.mark.parametrize(
+    ("turn", "side"), list(product(range(N_TURNS), ["ours", "peer", "scalar"]))
+)
 @pytest.mark.parametrize(
     ("name", "peer", "target", "make"), COMPARISONS, ids=[row[3].__name__ for row in COMPARISONS]
 )
-def test_speed(benchmark, in_scalar, peak, name, peer, target, make, side):
+def test_speed(benchmark, in_scalar, peak, name, peer, target, make, turn, side):
     comparison = make()
     comparison.agree(comparison.ours(), comparison.peer())
     benchmark.extra_info |= {"name": name, "peer": peer, "target": target, "side": side}
