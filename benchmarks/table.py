@@ -34,9 +34,7 @@ def main():
     path = parser.parse_args().json
     results = measure()
     rows = rows_of(results)
-    print(
-        f"{results['machine_info']['cpu'].get('brand_raw')}, one thread; each side's best median of its turns\n"
-    )
+    print(f"{results['machine_info']['cpu'].get('brand_raw')}, one thread, best medians\n")
     print("| Work | Peer | Ours, us | Peer's, us | Ratio | Target | Over scalar | Of peak |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     for row in rows:
