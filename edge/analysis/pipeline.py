@@ -12,6 +12,7 @@ from edge.analysis.assessment import Assessment
 from edge.analysis.montage import Montage
 from edge.analysis.ordinal.analysis import OrdinalAnalysis
 from edge.analysis.patterns.analysis import DEFAULT_METHOD, PatternAnalysis
+from edge.analysis.patterns.names import EPOCH_S as PATTERN_EPOCH_S
 from edge.analysis.rass.analysis import RassAnalysis
 from edge.analysis.records import Record
 from edge.analysis.sedation.analysis import SedationAnalysis, unknown_sedation
@@ -24,7 +25,6 @@ from edge.dsp.core import Float64
 
 T = TypeVar("T")
 
-PATTERN_EPOCH_S = 10
 CYCLE_S = 20  # both kinds of epoch end together this often
 # Every analysis has forgotten the EEG by then, so the rest of a longer gap gets no records.
 REPORTED_GAP_S = 600

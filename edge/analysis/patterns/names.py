@@ -28,7 +28,6 @@ LEFT, RIGHT, BOTH = "left", "right", "both"
 REGIONS = ("left_anterior", "left_posterior", "right_anterior", "right_posterior")
 # Stands in for both a side and a region when no derivation lies in one hemisphere.
 UNSIDED = "unsided"
-SIDES = (LEFT, RIGHT, UNSIDED)
 
 
 def side_of(region: str) -> str:

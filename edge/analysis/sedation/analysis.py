@@ -12,7 +12,6 @@ from edge.analysis.sedation.measure import Measurement, Measurer
 from edge.analysis.sedation.trees import Trees
 from edge.dsp.core import Float64
 
-SPECTRUM_FROM_HZ = SPECTRUM_STEP_HZ = 0.5
 _SPECTRAL_EDGE = FEATURE_NAMES.index("spectral_edge_hz")
 
 

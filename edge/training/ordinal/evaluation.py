@@ -20,11 +20,12 @@ from edge.training.amplifiers import Amplifier
 from edge.training.cohort import Signal
 from edge.training.ordinal.card import STAND_IN_NOTE
 from edge.training.ordinal.fitting import fit_folds, labels_of
+from edge.training.replays import AS_RECORDED, columns, columns_by_amplifier
 from edge.training.study import Findings, Plot, Study, Table, interval_text, number_text
 
 N_BOOTSTRAPS = 1000
 TOLERANCES = (0, 1, 2, 3)  # Sun et al., figure 1
-AS_RECORDED = "as recorded"
+_FIELDS = ("t", "rass_ordinal")
 AMPLIFIERS = {
     "halved, inverted and low-passed at 30 Hz": Amplifier(gain=-0.5, lowpass_hz=30),
     "doubled and high-passed at 1 Hz": Amplifier(gain=2, highpass_hz=1),
@@ -48,22 +49,15 @@ class Trace:
     predictions: Float64
 
 
-def _predictions(signal: Signal, models: Path) -> Float64:
-    records = signal.records(Settings(analyses=("sedation", "ordinal"), models=models))
-    rows = [(r["t"], r["rass_ordinal"]) for r in records if r["kind"] == "sedation"]
-    return np.array(rows, float).reshape(-1, 2).T
+def _settings(models: Path) -> Settings:
+    return Settings(analyses=("sedation", "ordinal"), models=models)
 
 
 def _case_traces(entry: CohortEntry, models: Path) -> dict[str, Trace]:
     assessments = cohort.assessments_of(entry)
-    parts = {name: [np.empty((2, 0))] for name in (AS_RECORDED, *AMPLIFIERS)}
-    for signal in cohort.labelled_stretches(entry, assessments):
-        for name, own in parts.items():
-            altered = signal if name == AS_RECORDED else signal.through(AMPLIFIERS[name])
-            own.append(_predictions(altered, models))
+    replays = columns_by_amplifier(entry, assessments, AMPLIFIERS, _settings(models), _FIELDS)
     traces = {}
-    for name, own in parts.items():
-        t, predictions = np.hstack(own)
+    for name, (t, predictions) in replays.items():
         labels = cohort.level_of(cohort.depths_at(assessments, t, training=False))
         known = np.isfinite(labels)
         traces[name] = Trace(entry.patient, t[known], labels[known], predictions[known])
@@ -71,7 +65,7 @@ def _case_traces(entry: CohortEntry, models: Path) -> dict[str, Trace]:
 
 
 def _awake_median(path: Path, models: Path) -> float | None:
-    _, predictions = _predictions(Signal.read(path), models)
+    _, predictions = columns(Signal.read(path), _settings(models), _FIELDS)
     known = predictions[np.isfinite(predictions)]
     return float(np.median(known)) if len(known) else None
 

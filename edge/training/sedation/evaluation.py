@@ -18,12 +18,13 @@ from edge.sources.manifest import CohortEntry
 from edge.training import cohort
 from edge.training.amplifiers import Amplifier
 from edge.training.cohort import Signal
+from edge.training.replays import AS_RECORDED, columns, columns_by_amplifier
 from edge.training.sedation.fitting import fit_folds
 from edge.training.sedation.forest import AWAKE_FROM, SEDATED_BELOW
 from edge.training.study import Findings, Plot, Study, Table, number_text
 
 N_BOOTSTRAPS = 500
-AS_RECORDED = "as recorded"
+_FIELDS = ("t", "index", "p_sedated")
 ALTERATIONS = {
     "halved": Amplifier(gain=0.5),
     "doubled": Amplifier(gain=2),
@@ -51,29 +52,22 @@ class Trace:
     depth: Float64
 
 
-def _columns(signal: Signal, models: Path) -> Float64:
-    records = signal.records(Settings(analyses=("sedation",), models=models))
-    rows = [(r["t"], r["index"], r["p_sedated"]) for r in records if r["kind"] == "sedation"]
-    return np.array(rows, float).reshape(-1, 3).T
+def _settings(models: Path) -> Settings:
+    return Settings(analyses=("sedation",), models=models)
 
 
 def _case_traces(entry: CohortEntry, models: Path) -> dict[str, Trace]:
     assessments = cohort.assessments_of(entry)
-    parts = {name: [np.empty((3, 0))] for name in (AS_RECORDED, *ALTERATIONS)}
-    for signal in cohort.labelled_stretches(entry, assessments):
-        for name, own in parts.items():
-            altered = signal if name == AS_RECORDED else signal.through(ALTERATIONS[name])
-            own.append(_columns(altered, models))
+    replays = columns_by_amplifier(entry, assessments, ALTERATIONS, _settings(models), _FIELDS)
     traces = {}
-    for name, own in parts.items():
-        t, index, p_sedated = np.hstack(own)
+    for name, (t, index, p_sedated) in replays.items():
         depth = cohort.depths_at(assessments, t, training=False)
         traces[name] = Trace(entry.patient, t, index, p_sedated, depth)
     return traces
 
 
 def _awake_median(path: Path, models: Path) -> float:
-    return _median(_columns(Signal.read(path), models)[1])
+    return _median(columns(Signal.read(path), _settings(models), _FIELDS)[1])
 
 
 def _median(values: Float64) -> float:

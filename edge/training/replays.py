@@ -1,0 +1,37 @@
+"""Fields of the sedation records as columns, from a recording as it is and on other amplifiers."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from edge.analysis.settings import Settings
+from edge.dsp.core import Float64
+from edge.sources.assessments import Assessments
+from edge.sources.manifest import CohortEntry
+from edge.training.amplifiers import Amplifier
+from edge.training.cohort import Signal, labelled_stretches
+
+AS_RECORDED = "as recorded"
+
+
+def columns(signal: Signal, settings: Settings, fields: Sequence[str]) -> Float64:
+    """(fields, epochs). NaN is unknown."""
+    records = (record for record in signal.records(settings) if record["kind"] == "sedation")
+    rows = [[record[field] for field in fields] for record in records]
+    return np.array(rows, float).reshape(-1, len(fields)).T
+
+
+def columns_by_amplifier(
+    entry: CohortEntry,
+    assessments: Assessments,
+    amplifiers: Mapping[str, Amplifier],
+    settings: Settings,
+    fields: Sequence[str],
+) -> dict[str, Float64]:
+    """`columns` of the labelled stretches, under `AS_RECORDED` and each amplifier's name."""
+    parts = {name: [np.empty((len(fields), 0))] for name in (AS_RECORDED, *amplifiers)}
+    for signal in labelled_stretches(entry, assessments):
+        for name, own in parts.items():
+            altered = signal if name == AS_RECORDED else signal.through(amplifiers[name])
+            own.append(columns(altered, settings, fields))
+    return {name: np.hstack(own) for name, own in parts.items()}
