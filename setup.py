@@ -13,6 +13,7 @@ from setuptools.command.build_ext import build_ext
 
 NATIVE = Path("native")
 FLAGS = ["-std=c11", "-O3", "-ffp-contract=fast", "-fno-math-errno", "-fvisibility=hidden"]
+FLAGS += ["-fno-wrapv"]  # Python's own -fwrapv would slow the indexing in every loop
 VARIANT_FLAGS: dict[str, list[str]] = {"baseline": []}
 if sysconfig.get_platform().endswith("x86_64"):
     VARIANT_FLAGS["avx2"] = ["-mavx2", "-mfma"]

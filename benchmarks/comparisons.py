@@ -1,6 +1,7 @@
 """Each piece of work, as the core does it and as its peer does, on one input and one precision."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import cycle
@@ -12,7 +13,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, signal
 from scipy.linalg import blas
 
-from benchmarks.cores import on_peers
 from edge.analysis import bandpass
 from edge.analysis.pipeline import Pipeline
 from edge.analysis.sedation.features import FeatureExtractor
@@ -27,7 +27,8 @@ from edge.dsp.spectra import PowerSpectrum, RealFft
 from edge.emulator.patient import SimulatedPatient
 from edge.emulator.patterns import PatternPatient
 from edge.emulator.signals import TEN_TWENTY
-from tests import references
+from tests.peers import features as references
+from tests.peers import on_peers
 
 SITES = TEN_TWENTY.split(",")
 PIPELINE_S = 60
@@ -43,6 +44,12 @@ class Comparison:
     peer: Callable[[], object]
     agree: Callable[[object, object], None] = CLOSE
     flops: float | None = None
+    around_peer: Callable[[], AbstractContextManager] = nullcontext
+
+    def check(self):
+        ours = self.ours()
+        with self.around_peer():
+            self.agree(ours, self.peer())
 
 
 def eeg(n_rows, n_samples):
@@ -185,19 +192,16 @@ def pipeline():
     with on_peers():
         theirs = Pipeline(parse_labels(SITES), 250)
 
-    def peer():
-        with on_peers():
-            return theirs.push(samples_uv)
-
     def agree(*runs):
         for kind, field, atol in (("sedation", "index", 0.5), ("pattern", "bsi", 0.002)):
             values = ([r[field] for r in records if r["kind"] == kind] for records in runs)
             np.testing.assert_allclose(*values, atol=atol)
         first, second = ([(r["kind"], r.get("regions"), r.get("rass")) for r in rs] for rs in runs)
         assert first == second
-        assert not ours.faults
+        assert ours.faults == theirs.faults == {}
 
-    return Comparison(partial(ours.push, samples_uv), peer, agree)
+    pushes = partial(ours.push, samples_uv), partial(theirs.push, samples_uv)
+    return Comparison(*pushes, agree, around_peer=on_peers)
 
 
 def iir():

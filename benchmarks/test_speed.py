@@ -28,15 +28,18 @@ def peak(tmp_path_factory):
 )
 def test_speed(benchmark, in_scalar, peak, name, peer, target, make, turn, side):
     comparison = make()
-    comparison.agree(comparison.ours(), comparison.peer())
+    comparison.check()
     benchmark.extra_info |= {"name": name, "peer": peer, "target": target, "side": side}
     benchmark.extra_info["limit_s"] = comparison.flops and comparison.flops / peak
-    if side != "scalar":
-        benchmark(getattr(comparison, side))
+    if side == "ours":
+        benchmark(comparison.ours)
+    elif side == "peer":
+        with comparison.around_peer():
+            benchmark(comparison.peer)
     elif make in (multitaper_mne, pipeline):
         pytest.skip("it has no kernel of its own")
     else:
         with in_scalar():
             comparison = make()
-            comparison.agree(comparison.ours(), comparison.peer())
+            comparison.check()
             benchmark(comparison.ours)

@@ -59,7 +59,7 @@ static vfloat angle_in_turns(vfloat y, vfloat x)
 
 static void hilbert_transform(struct analytic *plan)
 {
-    struct vcomplex *bins = fft_bins(plan->fft);
+    struct vcomplex *bins = plan->fft->bins;
     fft_forward(plan->fft);
     for (int k = 1; k < plan->n / 2; k++)
         bins[k] = (struct vcomplex){bins[k].im, -bins[k].re};

@@ -8,8 +8,6 @@ struct step {
 
 static size_t triangle(int n) { return (size_t)n * (n + 1) / 2; }
 
-static void vdouble_store(double *to, vdouble value) { memcpy(to, &value, sizeof value); }
-
 static double dot(const double *a, const double *b, int n)
 {
     vdouble first = {0}, second = {0};

@@ -1,35 +1,19 @@
-/* Band sums, spectral edge, peak and entropies of power spectra. */
-#include "simd.h"
-
-/* The natural logarithm of positive normal numbers: the exponent, and the series of 2 atanh for a
- * mantissa between 1 / sqrt(2) and sqrt(2), which to the 7th power is exact to single precision. */
-static vfloat logarithm(vfloat x)
-{
-    const int32_t half_root_two = 0x3f3504f3;
-    vmask exponent = ((vmask)x - half_root_two) >> 23;
-    vfloat mantissa = (vfloat)((vmask)x - exponent * (1 << 23));
-    vfloat t = (mantissa - 1) / (mantissa + 1), square = t * t;
-    vfloat series = 2 + square * (2.0f / 3 + square * (2.0f / 5 + square * (2.0f / 7)));
-    return __builtin_convertvector(exponent, vfloat) * 0.69314718f + t * series;
-}
+/* Band sums, spectral edge, peak, entropies and symmetry of power spectra. */
+#include "logarithm.h"
+#include "row.h"
 
 static double shannon_entropy(const float *power, int n)
 {
     const float tiny = 1e-30f, per_total = (float)(1 / (row_mean(power, n) * n));
     vfloat sums = {0};
     for (int i = 0; i < n; i += LANES) {
-        vfloat shares = {0};
-        if (i + LANES <= n)
-            shares = vfloat_load(power + i);
-        else
-            memcpy(&shares, power + i, (n - i) * sizeof(float));
-        shares *= per_total;
+        vfloat shares = vfloat_load_some(power + i, n - i) * per_total;
         sums += shares * logarithm(vfloat_abs(shares) + tiny);
     }
     return -vfloat_sum(sums) / log(n);
 }
 
-void bands_describe(const float *in, int n_rows, int n, const int *edges, int n_bands,
+void bands_describe(const float *in, int n_rows, int n, const int32_t *edges, int n_bands,
                     double share, int first, double *out)
 {
     for (int row = 0; row < n_rows; row++, in += n, out += n_bands + 4) {
@@ -40,10 +24,11 @@ void bands_describe(const float *in, int n_rows, int n, const int *edges, int n_
             for (int i = edges[band]; i < edges[band + 1]; i++) {
                 sum += in[i];
                 squares += (double)in[i] * in[i];
-                peak = in[i] > in[peak] ? i : peak;
             }
             total += out[band] = sum;
         }
+        for (float highest = row_extent(in, n).high; peak < n - 1 && in[peak] < highest;)
+            peak++;
         while (edge < n - 1 && (running += in[edge]) < share * total)
             edge++;
         out[n_bands] = edge;
@@ -51,4 +36,52 @@ void bands_describe(const float *in, int n_rows, int n, const int *edges, int n_
         out[n_bands + 2] = -log(squares / (total * total)) / log(n);
         out[n_bands + 3] = shannon_entropy(in + first, n - first);
     }
+}
+
+void bands_sum(const float *in, int n_rows, int n, const float *weights, int n_groups,
+               const int32_t *bands, int n_bands, float share, double *out)
+{
+    float mixed[n];
+    for (int group = 0; group < n_groups; group++, weights += n_rows, out += n_bands) {
+        rows_weigh(in, n_rows, n, n, weights, mixed);
+        for (int band = 0; band < n_bands; band++) {
+            int width = bands[2 * band + 1] - bands[2 * band];
+            out[band] = row_mean(mixed + bands[2 * band], width) * width;
+        }
+        int edge = bands[0];
+        for (double sum = mixed[edge]; edge < bands[1] - 1 && sum < share * out[0];)
+            sum += mixed[++edge];
+        out[0] = edge;
+    }
+}
+
+void bands_decibels(const float *in, int n_rows, int n, const float *weights, int n_groups,
+                    const int32_t *edges, int n_bands, float floor, float *out)
+{
+    const int first = edges[0], n_used = edges[n_bands] - first;
+    float mixed[n_used];
+    for (int group = 0; group < n_groups; group++, out += n_bands) {
+        rows_weigh(in + first, n_rows, n, n_used, weights + (size_t)group * n_rows, mixed);
+        for (int band = 0; band < n_bands; band++) {
+            float sum = 0;
+            for (int i = edges[band]; i < edges[band + 1]; i++)
+                sum += mixed[i - first];
+            out[band] = sum / (edges[band + 1] - edges[band]);
+        }
+        to_decibels(out, n_bands, floor);
+    }
+}
+
+double bands_asymmetry(const float *in, int n, const int32_t *pairs, int n_pairs, int first, int end)
+{
+    vfloat sums = {0};
+    for (int pair = 0; pair < n_pairs; pair++) {
+        const float *one = in + (size_t)pairs[2 * pair] * n;
+        const float *other = in + (size_t)pairs[2 * pair + 1] * n;
+        for (int i = first; i < end; i += LANES) {
+            vfloat a = vfloat_load_some(one + i, end - i), b = vfloat_load_some(other + i, end - i);
+            sums += vfloat_abs(a - b) / (a + b + TINY);
+        }
+    }
+    return vfloat_sum(sums) / n_pairs / (end - first);
 }

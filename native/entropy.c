@@ -1,5 +1,5 @@
 /* Shannon entropy of three distributions drawn from a signal. */
-#include "simd.h"
+#include "row.h"
 
 enum { N_AMPLITUDE_BINS = 32 };
 
@@ -86,8 +86,8 @@ void entropy_svd(const float *in, int n_rows, int n, double *out)
 void entropy_amplitude(const float *in, int n_rows, int n, double *out)
 {
     for (int row = 0; row < n_rows; row++, in += n) {
-        float low, high;
-        row_range(in, n, &low, &high);
+        struct extent range = row_range(in, n);
+        float low = range.low, high = range.high;
         if (!(high > low)) {
             out[row] = NAN;
             continue;

@@ -1,19 +1,26 @@
 /* A real transform of length n is a complex one of n / 2 and an unpacking step. The complex one
- * is a Stockham transform, which needs no bit reversal. */
+ * works in place, by decimation in frequency, so that its later stages stay in the first cache. */
 #include "fft.h"
 #include "lanes.h"
 
-enum { MAX_STAGES = 32, MAX_RADIX = 5 };
+enum { MAX_RADIX = 5 };
 
-struct root {
-    float re, im;
-};
-
-struct fft {
-    int half, n_stages, radices[MAX_STAGES];
-    struct root *roots; /* exp(-2 pi i k / n) for k < n */
-    struct vcomplex *samples, *scratch, *bins;
-};
+static void fill_tables(struct fft *plan)
+{
+    struct root *twiddle = plan->twiddles;
+    for (int s = 0, span = plan->half; s < plan->n_stages; s++) {
+        int radix = plan->radices[s];
+        span /= radix;
+        for (int j = 0; j < span; j++)
+            for (int k = 1; k < radix; k++)
+                *twiddle++ = unit_root((double)j * k / (span * radix));
+    }
+    for (int k = 0; k < plan->half; k++)
+        for (int s = 0, rest = k, span = plan->half; s < plan->n_stages; rest /= plan->radices[s++])
+            plan->places[k] += rest % plan->radices[s] * (span /= plan->radices[s]);
+    for (int k = 0; k <= plan->half / 2; k++)
+        plan->roots[k] = unit_root(0.5 * k / plan->half);
+}
 
 struct fft *fft_create(int n)
 {
@@ -22,20 +29,23 @@ struct fft *fft_create(int n)
     struct fft *plan = calloc(1, sizeof *plan);
     if (!plan)
         return NULL;
+    /* The last stage needs no twiddles, so the largest radix goes there. */
+    const int radices[] = {4, 2, 3, 5};
     int rest = plan->half = n / 2;
-    for (int radix = MAX_RADIX; radix >= 2; radix--)
-        for (; rest % radix == 0; rest /= radix)
-            plan->radices[plan->n_stages++] = radix;
-    plan->roots = calloc(n, sizeof(struct root));
-    plan->samples = vector_calloc(plan->half, sizeof(struct vcomplex));
-    plan->scratch = vector_calloc(plan->half, sizeof(struct vcomplex));
-    plan->bins = vector_calloc(plan->half + 1, sizeof(struct vcomplex));
-    if (rest != 1 || !plan->roots || !plan->samples || !plan->scratch || !plan->bins) {
+    for (int i = 0; i < 4; i++)
+        for (; rest % radices[i] == 0; rest /= radices[i])
+            plan->radices[plan->n_stages++] = radices[i];
+    plan->places = calloc(plan->half + 1, sizeof(int));
+    plan->roots = calloc(plan->half / 2 + 1, sizeof(struct root));
+    plan->twiddles = calloc(plan->half, sizeof(struct root));
+    plan->samples = vector_calloc(plan->half, sizeof(vc));
+    plan->bins = vector_calloc(plan->half + 1, sizeof(vc));
+    if (rest != 1 || !plan->places || !plan->roots || !plan->twiddles || !plan->samples
+        || !plan->bins) {
         fft_destroy(plan);
         return NULL;
     }
-    for (int k = 0; k < n; k++)
-        plan->roots[k] = (struct root){(float)cos(2 * PI * k / n), (float)-sin(2 * PI * k / n)};
+    fill_tables(plan);
     return plan;
 }
 
@@ -43,30 +53,15 @@ void fft_destroy(struct fft *plan)
 {
     if (!plan)
         return;
+    free(plan->places);
     free(plan->roots);
+    free(plan->twiddles);
     free(plan->samples);
-    free(plan->scratch);
     free(plan->bins);
     free(plan);
 }
 
-vfloat *fft_samples(struct fft *plan) { return (vfloat *)plan->samples; }
-struct vcomplex *fft_bins(struct fft *plan) { return plan->bins; }
-
-typedef struct vcomplex vc;
-
-static inline vc add(vc a, vc b) { return (vc){a.re + b.re, a.im + b.im}; }
-static inline vc sub(vc a, vc b) { return (vc){a.re - b.re, a.im - b.im}; }
-static inline vc scale(vc a, float by) { return (vc){a.re * by, a.im * by}; }
-static inline vc conjugate(vc a) { return (vc){a.re, -a.im}; }
-static inline vc times_minus_i(vc a) { return (vc){a.im, -a.re}; }
-
-static inline vc rotate(vc a, struct root w)
-{
-    return (vc){a.re * w.re - a.im * w.im, a.re * w.im + a.im * w.re};
-}
-
-static inline __attribute__((always_inline)) void butterfly(int radix, vc *v)
+INLINED void butterfly(int radix, vc *v)
 {
     if (radix == 2) {
         vc sum = add(v[0], v[1]);
@@ -103,116 +98,93 @@ static inline __attribute__((always_inline)) void butterfly(int radix, vc *v)
     }
 }
 
-/* Inlined with a constant radix, so that the short loops unroll and v stays in registers. */
-static inline __attribute__((always_inline)) void
-stage(const struct fft *plan, int radix, int stride, const vc *restrict from, vc *restrict to)
+/* The twiddles are NULL where they would all be 1. */
+INLINED void combine(int radix, vc *z, ptrdiff_t span, const struct root *twiddles)
 {
-    int span = plan->half / radix, n_groups = span / stride;
-    for (int group = 0; group < n_groups; group++) {
-        struct root twiddles[MAX_RADIX];
-        for (int k = 1; k < radix; k++)
-            twiddles[k] = plan->roots[2 * group * stride * k];
-        for (int q = 0; q < stride; q++) {
-            vc v[MAX_RADIX];
-            for (int k = 0; k < radix; k++) {
-                v[k].re = from[group * stride + q + k * span].re;
-                v[k].im = from[group * stride + q + k * span].im;
-            }
-            butterfly(radix, v);
-            for (int k = 0; k < radix; k++) {
-                vc value = k && n_groups > 1 ? rotate(v[k], twiddles[k]) : v[k];
-                to[(group * radix + k) * stride + q].re = value.re;
-                to[(group * radix + k) * stride + q].im = value.im;
-            }
+    vc v[MAX_RADIX];
+    for (int k = 0; k < radix; k++)
+        v[k] = (vc){z[k * span].re, z[k * span].im};
+    butterfly(radix, v);
+    for (int k = 0; k < radix; k++) {
+        vc value = k && twiddles ? rotate(v[k], twiddles[k - 1]) : v[k];
+        z[k * span].re = value.re;
+        z[k * span].im = value.im;
+    }
+}
+
+INLINED void stage(int radix, vc *z, const vc *end, int span, const struct root *twiddles)
+{
+    for (; z < end; z += radix * span) {
+        combine(radix, z, span, NULL);
+        for (int j = 1; j < span; j++)
+            combine(radix, z + j, span, twiddles + j * (radix - 1));
+    }
+}
+
+/* Runs stages `first` up to `end` over `length` values. */
+static void run_stages(const struct fft *plan, int first, int end, vc *z, int length)
+{
+    const struct root *twiddles = plan->twiddles + (plan->half - length);
+    for (int s = first, span = length; s < end; twiddles += span * (plan->radices[s++] - 1)) {
+        span /= plan->radices[s];
+        switch (plan->radices[s]) {
+        case 2: stage(2, z, z + length, span, twiddles); break;
+        case 3: stage(3, z, z + length, span, twiddles); break;
+        case 4: stage(4, z, z + length, span, twiddles); break;
+        default: stage(5, z, z + length, span, twiddles); break;
         }
     }
 }
 
-/* Transforms the samples or the scratch, and returns the one that ends up holding the result. */
-static vc *complex_forward(struct fft *plan, vc *from)
+void fft_complex(const struct fft *plan, vc *z)
 {
-    vc *to = from == plan->samples ? plan->scratch : plan->samples;
-    for (int s = 0, stride = 1; s < plan->n_stages; stride *= plan->radices[s++]) {
-        switch (plan->radices[s]) {
-        case 2: stage(plan, 2, stride, from, to); break;
-        case 3: stage(plan, 3, stride, from, to); break;
-        case 4: stage(plan, 4, stride, from, to); break;
-        default: stage(plan, 5, stride, from, to); break;
-        }
-        vc *written = to;
-        to = from;
-        from = written;
-    }
-    return from;
+    if (!plan->n_stages)
+        return;
+    run_stages(plan, 0, 1, z, plan->half);
+    for (int start = 0, length = plan->half / plan->radices[0]; start < plan->half; start += length)
+        run_stages(plan, 1, plan->n_stages, z + start, length);
 }
 
 void fft_forward(struct fft *plan)
 {
-    const vc *z = complex_forward(plan, plan->samples);
-    int half = plan->half;
-    for (int k = 0; k <= half / 2; k++) {
-        vc mirror = conjugate(z[k ? half - k : 0]);
-        vc even = scale(add(z[k], mirror), 0.5f);
-        vc odd = rotate(times_minus_i(scale(sub(z[k], mirror), 0.5f)), plan->roots[k]);
-        plan->bins[k] = add(even, odd);
-        plan->bins[half - k] = conjugate(sub(even, odd));
+    const struct fft own = *plan;
+    fft_complex(plan, own.samples);
+    for (int k = 0; k <= own.half / 2; k++) {
+        struct mirrored twice = fft_unpack(&own, own.samples, k);
+        store(own.bins + k, scale(twice.low, 0.5f));
+        store(own.bins + own.half - k, scale(conjugate(twice.high), 0.5f));
     }
-}
-
-struct powers {
-    vfloat low, high;
-};
-
-/* Four times the squared magnitudes of bins k and half - k. */
-static inline struct powers unpack_powers(const struct fft *plan, const vc *z, int k)
-{
-    vc mirror = conjugate(z[k ? plan->half - k : 0]);
-    vc even = add(z[k], mirror), odd = rotate(times_minus_i(sub(z[k], mirror)), plan->roots[k]);
-    vc low = add(even, odd), high = sub(even, odd);
-    return (struct powers){low.re * low.re + low.im * low.im,
-                           high.re * high.re + high.im * high.im};
 }
 
 vfloat *fft_power(struct fft *plan, float gain)
 {
-    const vc *z = complex_forward(plan, plan->samples);
-    vfloat *power = (vfloat *)plan->bins;
-    for (int k = 0, half = plan->half; k <= half / 2; k++) {
-        struct powers both = unpack_powers(plan, z, k);
-        power[k] = gain / 4 * both.low;
-        power[half - k] = gain / 4 * both.high;
+    const struct fft own = *plan;
+    vfloat *power = (vfloat *)own.bins;
+    fft_complex(plan, own.samples);
+    for (int k = 0; k <= own.half / 2; k++) {
+        struct mirrored twice = fft_unpack(&own, own.samples, k);
+        power[k] = gain / 4 * squared(twice.low);
+        power[own.half - k] = gain / 4 * squared(twice.high);
     }
     return power;
 }
 
-/* A power spectrum is real and even, so one pass unpacks it and packs it for the way back, and a
- * forward transform serves as the inverse. */
-const vfloat *fft_autocorrelate(struct fft *plan)
-{
-    vc *z = complex_forward(plan, plan->samples);
-    const float gain = 0.125f / plan->half;
-    for (int k = 0, half = plan->half; k <= half / 2; k++) {
-        struct powers both = unpack_powers(plan, z, k);
-        vfloat sum = gain * (both.low + both.high), difference = gain * (both.low - both.high);
-        vfloat along = difference * plan->roots[k].re, across = difference * plan->roots[k].im;
-        z[k ? half - k : 0] = (vc){sum + across, along};
-        z[k] = (vc){sum - across, along};
-    }
-    return (const vfloat *)complex_forward(plan, z);
-}
-
+/* The forward transform of the conjugate is the conjugate of the inverse. */
 void fft_inverse(struct fft *plan)
 {
-    int half = plan->half;
-    /* The forward transform of the conjugate is the conjugate of the inverse. */
-    for (int k = 0; k < half; k++) {
-        vc bin = conjugate(plan->bins[k]), mirror = plan->bins[half - k];
-        vc odd = times_minus_i(rotate(sub(bin, mirror), plan->roots[k]));
-        plan->samples[k] = scale(add(add(bin, mirror), odd), 0.5f / half);
+    vc *z = plan->bins;
+    const int half = plan->half;
+    for (int k = 0; k <= half / 2; k++) {
+        vc bin = {z[k].re, -z[k].im}, mirror = {z[half - k].re, z[half - k].im};
+        vc even = add(bin, mirror), odd = times_minus_i(rotate(sub(bin, mirror), plan->roots[k]));
+        store(z + half - k, conjugate(sub(even, odd)));
+        store(z + k, add(even, odd));
     }
-    const vc *z = complex_forward(plan, plan->samples);
-    for (int k = 0; k < half; k++)
-        plan->samples[k] = conjugate(z[k]);
+    fft_complex(plan, z);
+    for (int k = 0; k < half; k++) {
+        const vc *value = z + plan->places[k];
+        store(plan->samples + k, scale((vc){value->re, -value->im}, 0.5f / half));
+    }
 }
 
 void fft_real(struct fft *plan, const float *in, int n_rows, float *out)

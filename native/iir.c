@@ -1,18 +1,15 @@
-/* Transposed direct form II, one channel per lane. Double precision, because a DC-coupled
- * amplifier puts microvolts on top of a hundred millivolts. */
-#include "simd.h"
+/* Streaming filters, one channel per lane. Double precision, because a DC-coupled amplifier puts
+ * microvolts on top of a hundred millivolts. */
+#define SCALAR double
+#define VECTOR vdouble
+#include "cascade.h"
 
-/* Keeps a decaying state out of the denormal range, where arithmetic is slow. */
-static const double DENORMAL_GUARD = 1e-20;
-
-struct section {
-    double b0, b1, b2, a0, a1, a2;
-};
+enum { CHUNK = 256 };
 
 struct iir {
-    int n_sections, n_channels;
-    struct section *sections;
-    vdouble *state; /* [group of channels][section][2] */
+    int n_stages, n_channels;
+    struct stage *stages;
+    struct history *histories; /* [group of channels][stage] */
 };
 
 struct iir *iir_create(const double *sos, int n_sections, int n_channels)
@@ -23,15 +20,14 @@ struct iir *iir_create(const double *sos, int n_sections, int n_channels)
     if (!filter)
         return NULL;
     size_t n_groups = ((size_t)n_channels + DOUBLE_LANES - 1) / DOUBLE_LANES;
-    filter->n_sections = n_sections;
+    filter->n_stages = count_stages(n_sections);
     filter->n_channels = n_channels;
-    filter->sections = calloc(n_sections, sizeof(struct section));
-    filter->state = vector_calloc(n_groups * n_sections * 2, sizeof(vdouble));
-    if (!filter->sections || !filter->state) {
+    filter->stages = calloc(filter->n_stages, sizeof(struct stage));
+    filter->histories = vector_calloc(n_groups * filter->n_stages, sizeof(struct history));
+    if (!filter->stages || !filter->histories || !fill_stages(sos, n_sections, filter->stages)) {
         iir_destroy(filter);
         return NULL;
     }
-    memcpy(filter->sections, sos, n_sections * sizeof(struct section));
     return filter;
 }
 
@@ -39,51 +35,49 @@ void iir_destroy(struct iir *filter)
 {
     if (!filter)
         return;
-    free(filter->sections);
-    free(filter->state);
+    free(filter->stages);
+    free(filter->histories);
     free(filter);
 }
 
-static vdouble *group_state(const struct iir *filter, int channel)
+static struct history *group_histories(const struct iir *filter, int channel)
 {
-    return filter->state + (size_t)(channel / DOUBLE_LANES) * filter->n_sections * 2;
+    return filter->histories + (size_t)(channel / DOUBLE_LANES) * filter->n_stages;
 }
 
 void iir_prime(struct iir *filter, int channel, double level)
 {
-    vdouble *state = group_state(filter, channel);
-    for (int s = 0; s < filter->n_sections; s++) {
-        struct section c = filter->sections[s];
-        double output = level * (c.b0 + c.b1 + c.b2) / (1 + c.a1 + c.a2);
-        state[2 * s][channel % DOUBLE_LANES] = output - c.b0 * level;
-        state[2 * s + 1][channel % DOUBLE_LANES] = c.b2 * level - c.a2 * output;
-        level = output;
+    struct history *history = group_histories(filter, channel);
+    const int lane = channel % DOUBLE_LANES;
+    for (const struct stage *stage = filter->stages; stage < filter->stages + filter->n_stages;
+         stage++, history++) {
+        history->last[0][lane] = history->before[0][lane] = level *= stage->gain;
+        for (int s = 0; s < stage->n_sections; s++) {
+            level *= (1 + stage->sections[s].b1 + stage->sections[s].b2)
+                     / (1 + stage->sections[s].a1 + stage->sections[s].a2);
+            history->last[s + 1][lane] = history->before[s + 1][lane] = level;
+        }
     }
 }
 
-/* All sections take each sample in turn, so that their recurrences overlap in the processor. */
 void iir_process(struct iir *filter, const double *in, int n, float *out)
 {
-    const struct section *restrict sections = filter->sections;
     for (int first = 0; first < filter->n_channels; first += DOUBLE_LANES) {
-        vdouble *restrict state = group_state(filter, first);
         /* Spare lanes repeat the last channel, and are written before it. */
         size_t rows[DOUBLE_LANES];
         for (int lane = 0; lane < DOUBLE_LANES; lane++)
             rows[lane] = (size_t)min_int(first + lane, filter->n_channels - 1) * n;
-        for (int i = 0; i < n; i++) {
-            vdouble x = {0};
-            for (int lane = 0; lane < DOUBLE_LANES; lane++)
-                x[lane] = in[rows[lane] + i];
-            for (int s = 0; s < filter->n_sections; s++) {
-                struct section c = sections[s];
-                vdouble y = c.b0 * x + state[2 * s];
-                state[2 * s] = (c.b1 * x + state[2 * s + 1]) - c.a1 * y;
-                state[2 * s + 1] = (c.b2 * x + DENORMAL_GUARD) - c.a2 * y;
-                x = y;
-            }
+        for (int start = 0; start < n; start += CHUNK) {
+            vdouble chunk[CHUNK];
+            int count = min_int(CHUNK, n - start);
+            for (int i = 0; i < count; i++)
+                for (int lane = 0; lane < DOUBLE_LANES; lane++)
+                    chunk[i][lane] = in[rows[lane] + start + i];
+            for (int s = 0; s < filter->n_stages; s++)
+                run_stage(filter->stages + s, group_histories(filter, first) + s, chunk, count, 1);
             for (int lane = DOUBLE_LANES - 1; lane >= 0; lane--)
-                out[rows[lane] + i] = (float)x[lane];
+                for (int i = 0; i < count; i++)
+                    out[rows[lane] + start + i] = (float)chunk[i][lane];
         }
     }
 }

@@ -6,7 +6,7 @@
 
 /* Transposes LANES vectors in place: first each 4 x 4 block, whose shuffles stay within 128 bits
  * and are cheap, and then, with AVX2, the blocks themselves. */
-static inline __attribute__((always_inline)) void lanes_transpose(vfloat *block)
+INLINED void lanes_transpose(vfloat *block)
 {
 #if VECTOR_BYTES == 32
     const vmask singles = {0, 8, 1, 9, 4, 12, 5, 13}, pairs = {0, 1, 8, 9, 4, 5, 12, 13};

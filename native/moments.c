@@ -1,5 +1,5 @@
 /* Central moments, accumulated in double precision across time. */
-#include "simd.h"
+#include "row.h"
 
 void moments_describe(const float *in, int n_rows, int n, double *out)
 {

@@ -1,25 +1,25 @@
 /* Periodicity from the autocorrelation: section 2.2.5 of Cloostermans et al. 2011. Every
  * (row, window) takes one lane, and no branch depends on the signal. */
-#include "fft.h"
+#include "autocorrelation.h"
 #include "lanes.h"
 
 struct periodicity {
     int window, hop, min_interval, min_crossings, max_crossings;
     float min_height, min_energy;
-    struct fft *fft;
+    struct autocorrelation *correlation;
 };
 
 struct periodicity *periodicity_create(int window, int hop, float min_height, int min_interval,
                                        int min_crossings, int max_crossings, float min_energy)
 {
-    if (window < 4 || window > INT32_MAX / 2 || hop < 1 || min_interval < 1 || min_crossings < 3)
+    if (window < 4 || hop < 1 || min_interval < 1 || min_crossings < 3)
         return NULL;
     struct periodicity *plan = malloc(sizeof *plan);
     if (!plan)
         return NULL;
     *plan = (struct periodicity){window, hop, min_interval, min_crossings, max_crossings,
-                                 min_height, min_energy, fft_create(2 * window)};
-    if (!plan->fft) {
+                                 min_height, min_energy, autocorrelation_create(window)};
+    if (!plan->correlation) {
         periodicity_destroy(plan);
         return NULL;
     }
@@ -30,24 +30,22 @@ void periodicity_destroy(struct periodicity *plan)
 {
     if (!plan)
         return;
-    fft_destroy(plan->fft);
+    autocorrelation_destroy(plan->correlation);
     free(plan);
 }
 
-/* Centres and pads the window in the transform's samples. Returns its mean NLEO. */
-static vfloat prepare(const struct periodicity *plan)
+struct means {
+    vfloat sample, energy;
+};
+
+static struct means window_means(const vfloat *samples, int n)
 {
-    int n = plan->window;
-    vfloat *samples = fft_samples(plan->fft), sum = {0}, energy = {0};
+    vfloat sum = samples[n - 3] + samples[n - 2] + samples[n - 1], energy = {0};
     for (int i = 0; i < n - 3; i++) {
         sum += samples[i];
         energy += lanes_nleo(samples + i);
     }
-    vfloat mean = (sum + samples[n - 3] + samples[n - 2] + samples[n - 1]) / (float)n;
-    for (int i = 0; i < n; i++)
-        samples[i] -= mean;
-    memset(samples + n, 0, n * sizeof(vfloat));
-    return energy / (float)(n - 3);
+    return (struct means){sum / (float)n, energy / (float)(n - 3)};
 }
 
 static vfloat interval_ratio(const struct periodicity *plan, const vfloat *correlation)
@@ -65,9 +63,7 @@ static vfloat interval_ratio(const struct periodicity *plan, const vfloat *corre
         vfloat next = candidate - crossing;
         vmask counts = (is_negative ^ lobe_sign) & (vfloat_abs(correlation[i]) > height)
                        & (next >= min_interval);
-        vmask is_longer = next > interval;
-        vfloat ratio = vfloat_select(is_longer, next, interval)
-                       / vfloat_select(is_longer, interval, next);
+        vfloat ratio = vfloat_max(interval, next) / vfloat_min(interval, next);
         ratios += (vfloat)((vmask)ratio & counts & (count > 1));
         interval = vfloat_select(counts, next, interval);
         crossing = vfloat_select(counts, candidate, crossing);
@@ -87,10 +83,11 @@ void periodicity_measure(struct periodicity *plan, const float *in, int n_rows, 
             size_t index = first + lane < total ? first + lane : first;
             windows[lane] = in + index / n_windows * n + index % n_windows * plan->hop;
         }
-        lanes_gather(windows, plan->window, fft_samples(plan->fft));
-        vfloat energy = prepare(plan);
-        vfloat ratio = interval_ratio(plan, fft_autocorrelate(plan->fft));
+        vfloat *samples = fft_samples(plan->correlation->fft);
+        lanes_gather(windows, plan->window, samples);
+        struct means mean = window_means(samples, plan->window);
+        vfloat ratio = interval_ratio(plan, autocorrelation_compute(plan->correlation, mean.sample));
         for (int lane = 0; lane < LANES && first + lane < total; lane++)
-            out[first + lane] = energy[lane] >= plan->min_energy ? ratio[lane] : NAN;
+            out[first + lane] = mean.energy[lane] >= plan->min_energy ? ratio[lane] : NAN;
     }
 }

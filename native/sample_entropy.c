@@ -1,6 +1,6 @@
 /* Sample entropy (Richman and Moorman 2000). Templates are sorted into bins by their first
  * sample, so each meets only the few bins that can match it instead of every other template. */
-#include "simd.h"
+#include "row.h"
 
 enum { N_BINS = 256, MAX_SAMPLES = 65536 /* keeps the 32-bit match counters from wrapping */ };
 
@@ -66,9 +66,9 @@ static void sort_templates(struct sample_entropy *plan, const float *x, double l
 static double row_entropy(struct sample_entropy *plan, const float *x, double tolerance)
 {
     double moments[4];
-    float low, high;
     moments_describe(x, 1, plan->n, moments);
-    row_range(x, plan->n, &low, &high);
+    struct extent range = row_range(x, plan->n);
+    float low = range.low, high = range.high;
     float radius = (float)(tolerance * moments[1]);
     if (!(radius > 0) || !(high > low))
         return NAN;

@@ -3,17 +3,6 @@
 
 enum { MAX_SLICES = 256 };
 
-/* Both keep `kept` where `value` is NaN. */
-static inline vdouble larger(vdouble kept, vdouble value)
-{
-    return vdouble_select(value > kept, value, kept);
-}
-
-static inline vdouble smaller(vdouble kept, vdouble value)
-{
-    return vdouble_select(value < kept, value, kept);
-}
-
 struct extremes {
     vcount missing, railed;
     vdouble low, high, step;
@@ -24,9 +13,9 @@ static inline void include(struct extremes *e, vdouble x, vdouble before, const 
 {
     e->missing -= (x != x) & in_use;
     e->railed -= ((x <= rails[0]) | (x >= rails[1])) & in_use;
-    e->low = smaller(e->low, x);
-    e->high = larger(e->high, x);
-    e->step = larger(e->step, (vdouble)((vcount)(x - before) & INT64_MAX));
+    e->low = vdouble_min(e->low, x);
+    e->high = vdouble_max(e->high, x);
+    e->step = vdouble_max(e->step, (vdouble)((vcount)(x - before) & INT64_MAX));
 }
 
 static void scan_extremes(const double *x, int n, const double *rails, double *out)
@@ -87,23 +76,23 @@ static double least_variance(const double *means, const double *variances, int n
             squares += offset * offset + vdouble_load(variances + s);
         }
         vdouble mean = sums * (1.0 / width);
-        least = smaller(least, squares * (1.0 / width) - mean * mean);
+        least = vdouble_min(least, squares * (1.0 / width) - mean * mean);
     }
     for (int lane = 1; lane < DOUBLE_LANES; lane++)
         least[0] = least[lane] < least[0] ? least[lane] : least[0];
     return least[0];
 }
 
-void scan_rows(const double *in, int n_rows, int n, int slice, const double *rails,
+void scan_rows(const double *in, int64_t stride, int n_rows, int n, int slice, const double *rails,
                int first_width, int second_width, double *out)
 {
     int n_slices = min_int(n / slice, MAX_SLICES);
     double means[MAX_SLICES + DOUBLE_LANES], variances[MAX_SLICES + DOUBLE_LANES];
     for (int s = n_slices; s < n_slices + DOUBLE_LANES; s++)
         means[s] = variances[s] = NAN;
-    for (int row = 0; row < n_rows; row++, in += n, rails += 2, out += 6) {
-        scan_extremes(in, n, rails, out);
-        describe_slices(in, n_slices, slice, means, variances);
+    for (int row = 0; row < n_rows; row++, rails += 2, out += 6) {
+        scan_extremes(in + row * stride, n, rails, out);
+        describe_slices(in + row * stride, n_slices, slice, means, variances);
         out[4] = least_variance(means, variances, n_slices, first_width);
         out[5] = least_variance(means, variances, n_slices, second_width);
     }

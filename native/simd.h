@@ -4,6 +4,7 @@
 #define EDGE_SIMD_H
 
 #include <math.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,9 +15,19 @@
 #define VECTOR_BYTES 4
 #elif defined __AVX2__
 #define VECTOR_BYTES 32
+#define X86(operation) __builtin_ia32_##operation##256
 #else
 #define VECTOR_BYTES 16
+#if defined __SSE2__
+#define X86(operation) __builtin_ia32_##operation
+#elif defined __aarch64__
+#include <arm_neon.h>
+#define NEON
 #endif
+#endif
+
+/* For functions whose short loops must unroll around a constant argument. */
+#define INLINED static inline __attribute__((always_inline))
 
 enum { LANES = VECTOR_BYTES / 4, DOUBLE_LANES = (LANES + 1) / 2 };
 
@@ -28,12 +39,13 @@ typedef int64_t vcount __attribute__((vector_size(8 * DOUBLE_LANES))); /* the ma
 static const double PI = 3.14159265358979323846;
 
 static inline int min_int(int a, int b) { return a < b ? a : b; }
+static inline int max_int(int a, int b) { return a > b ? a : b; }
 
-/* Zeroed memory, aligned for vectors. Release it with free(). */
+/* Zeroed memory that starts on a cache line. Release it with free(). */
 static inline void *vector_calloc(size_t count, size_t size)
 {
-    size_t bytes = (count * size + sizeof(vdouble) - 1) / sizeof(vdouble) * sizeof(vdouble);
-    void *memory = aligned_alloc(sizeof(vdouble), bytes);
+    const size_t line = 64, bytes = (count * size + line - 1) / line * line;
+    void *memory = aligned_alloc(line, bytes);
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
@@ -41,6 +53,16 @@ static inline vfloat vfloat_load(const float *from)
 {
     vfloat value;
     memcpy(&value, from, sizeof value);
+    return value;
+}
+
+/* Zeros stand for the lanes beyond the `n_left` that there are. */
+static inline vfloat vfloat_load_some(const float *from, int n_left)
+{
+    if (n_left >= LANES)
+        return vfloat_load(from);
+    vfloat value = {0};
+    memcpy(&value, from, n_left * sizeof(float));
     return value;
 }
 
@@ -53,12 +75,20 @@ static inline vdouble vdouble_load(const double *from)
     return value;
 }
 
-/* Widens DOUBLE_LANES floats. */
+static inline void vdouble_store(double *to, vdouble value) { memcpy(to, &value, sizeof value); }
+
+/* Widens DOUBLE_LANES floats. GCC would do a vector conversion in two halves. */
 static inline vdouble vdouble_load_floats(const float *from)
 {
     float narrow __attribute__((vector_size(4 * DOUBLE_LANES)));
     memcpy(&narrow, from, sizeof narrow);
+#if VECTOR_BYTES == 32
+    return X86(cvtps2pd)(narrow);
+#elif defined NEON
+    return vcvt_f64_f32(narrow);
+#else
     return __builtin_convertvector(narrow, vdouble);
+#endif
 }
 
 static inline vfloat vfloat_abs(vfloat value) { return (vfloat)((vmask)value & INT32_MAX); }
@@ -73,12 +103,47 @@ static inline vdouble vdouble_select(vcount condition, vdouble yes, vdouble no)
     return (vdouble)((condition & (vcount)yes) | (~condition & (vcount)no));
 }
 
+/* One instruction each. All four keep `kept` where `value` is NaN. */
+#if defined X86
+static inline vfloat vfloat_max(vfloat kept, vfloat value) { return X86(maxps)(value, kept); }
+static inline vfloat vfloat_min(vfloat kept, vfloat value) { return X86(minps)(value, kept); }
+static inline vdouble vdouble_max(vdouble kept, vdouble value) { return X86(maxpd)(value, kept); }
+static inline vdouble vdouble_min(vdouble kept, vdouble value) { return X86(minpd)(value, kept); }
+#elif defined NEON
+static inline vfloat vfloat_max(vfloat kept, vfloat value) { return vmaxnmq_f32(kept, value); }
+static inline vfloat vfloat_min(vfloat kept, vfloat value) { return vminnmq_f32(kept, value); }
+static inline vdouble vdouble_max(vdouble kept, vdouble value) { return vmaxnmq_f64(kept, value); }
+static inline vdouble vdouble_min(vdouble kept, vdouble value) { return vminnmq_f64(kept, value); }
+#else
+static inline vfloat vfloat_max(vfloat k, vfloat v) { return vfloat_select(v > k, v, k); }
+static inline vfloat vfloat_min(vfloat k, vfloat v) { return vfloat_select(v < k, v, k); }
+static inline vdouble vdouble_max(vdouble k, vdouble v) { return vdouble_select(v > k, v, k); }
+static inline vdouble vdouble_min(vdouble k, vdouble v) { return vdouble_select(v < k, v, k); }
+#endif
+
+/* Each lane changes places with the one whose number differs from its own in `bit`. */
+INLINED vfloat vfloat_swap(vfloat value, int bit)
+{
+    static const int32_t numbers[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    vmask lanes;
+    memcpy(&lanes, numbers, sizeof lanes);
+    return __builtin_shuffle(value, lanes ^ bit);
+}
+
+static inline float vfloat_highest(vfloat value)
+{
+#pragma GCC unroll 3
+    for (int bit = LANES / 2; bit; bit /= 2)
+        value = vfloat_max(value, vfloat_swap(value, bit));
+    return value[0];
+}
+
 static inline double vfloat_sum(vfloat value)
 {
-    double sum = 0;
-    for (int lane = 0; lane < LANES; lane++)
-        sum += value[lane];
-    return sum;
+#pragma GCC unroll 3
+    for (int bit = LANES / 2; bit; bit /= 2)
+        value += vfloat_swap(value, bit);
+    return value[0];
 }
 
 static inline double vdouble_sum(vdouble value)
@@ -95,43 +160,6 @@ static inline int64_t vmask_sum(vmask value)
     for (int lane = 0; lane < LANES; lane++)
         sum += value[lane];
     return sum;
-}
-
-static inline double row_mean(const float *x, int n)
-{
-    vdouble first = {0}, second = {0};
-    int i = 0;
-    for (; i + 2 * DOUBLE_LANES <= n; i += 2 * DOUBLE_LANES) {
-        first += vdouble_load_floats(x + i);
-        second += vdouble_load_floats(x + i + DOUBLE_LANES);
-    }
-    double sum = vdouble_sum(first + second);
-    for (; i < n; i++)
-        sum += x[i];
-    return sum / n;
-}
-
-/* NaN for a row that holds a sample that is not finite. */
-static inline void row_range(const float *x, int n, float *low, float *high)
-{
-    vfloat lows = x[0] + (vfloat){0}, highs = lows;
-    int i = 0;
-    for (; i + LANES <= n; i += LANES) {
-        vfloat value = vfloat_load(x + i);
-        lows = vfloat_select(value < lows, value, lows);
-        highs = vfloat_select(value > highs, value, highs);
-    }
-    *low = *high = x[0];
-    for (int lane = 0; lane < LANES; lane++) {
-        *low = lows[lane] < *low ? lows[lane] : *low;
-        *high = highs[lane] > *high ? highs[lane] : *high;
-    }
-    for (; i < n; i++) {
-        *low = x[i] < *low ? x[i] : *low;
-        *high = x[i] > *high ? x[i] : *high;
-    }
-    if (!isfinite(row_mean(x, n)))
-        *low = *high = NAN;
 }
 
 #endif

@@ -1,6 +1,7 @@
 /* Every (row, segment, taper) takes one lane, so few channels still fill the vectors. */
 #include "fft.h"
 #include "lanes.h"
+#include "row.h"
 
 struct spectrum {
     int n, n_tapers, hop;
@@ -92,26 +93,48 @@ static void add_power(struct spectrum *plan, struct batch *batch)
     batch->n_lanes = 0;
 }
 
+/* Adds a segment's estimates to `row`, now or when the batch is next emptied. */
+static void add_segment(struct spectrum *plan, struct batch *batch, const float *segment, float *row)
+{
+    float mean = (float)row_mean(segment, plan->n);
+    for (int t = 0; t < plan->n_tapers; t++) {
+        int lane = batch->n_lanes++;
+        batch->segments[lane] = segment;
+        batch->tapers[lane] = plan->tapers + (size_t)t * plan->n;
+        batch->means[lane] = mean;
+        batch->rows[lane] = row;
+        if (batch->n_lanes == LANES)
+            add_power(plan, batch);
+    }
+}
+
 void spectrum_power(struct spectrum *plan, const float *in, int n_rows, int n_samples, float *out)
 {
-    int n = plan->n;
-    size_t n_bins = n / 2 + 1;
+    size_t n_bins = plan->n / 2 + 1;
     struct batch batch = {0};
     memset(out, 0, n_rows * n_bins * sizeof(float));
     for (int row = 0; row < n_rows; row++)
-        for (int64_t start = 0; start + n <= n_samples; start += plan->hop) {
-            const float *segment = in + (size_t)row * n_samples + start;
-            float mean = (float)row_mean(segment, n);
-            for (int t = 0; t < plan->n_tapers; t++) {
-                int lane = batch.n_lanes++;
-                batch.segments[lane] = segment;
-                batch.tapers[lane] = plan->tapers + (size_t)t * n;
-                batch.means[lane] = mean;
-                batch.rows[lane] = out + row * n_bins;
-                if (batch.n_lanes == LANES)
-                    add_power(plan, &batch);
-            }
-        }
+        for (int64_t start = 0; start + plan->n <= n_samples; start += plan->hop)
+            add_segment(plan, &batch, in + (size_t)row * n_samples + start, out + row * n_bins);
     if (batch.n_lanes)
         add_power(plan, &batch);
+}
+
+void spectrum_columns(struct spectrum *plan, const float *in, int n_rows, int n_samples,
+                      const uint8_t *chosen, const int32_t *edges, int n_bands, float floor,
+                      float *scratch, float *out)
+{
+    const int n_bins = plan->n / 2 + 1, n_segments = (n_samples - plan->n) / plan->hop + 1;
+    struct batch batch = {0};
+    int n_chosen = 0;
+    memset(scratch, 0, (size_t)n_segments * n_bins * sizeof(float));
+    for (int row = 0; row < n_rows; n_chosen += chosen[row++] != 0, in += n_samples)
+        for (size_t s = 0; chosen[row] && s < (size_t)n_segments; s++)
+            add_segment(plan, &batch, in + s * plan->hop, scratch + s * n_bins);
+    if (batch.n_lanes)
+        add_power(plan, &batch);
+    const float weight = (float)n_segments / n_chosen; /* the tapers carry a mean over segments */
+    for (size_t s = 0; s < (size_t)n_segments; s++)
+        bands_decibels(scratch + s * n_bins, 1, n_bins, &weight, 1, edges, n_bands, floor,
+                       out + s * n_bands);
 }

@@ -1,17 +1,9 @@
 /* Brief events that recur with one field across several rows. Rows are padded with zeros to whole
  * vectors. */
-#include "simd.h"
+#include "transients.h"
 
-static const float TINY = 1e-9f;
 static const float LEVEL_FLOOR = 0.3f; /* of the median row's level: a quiet row is not blown up */
 enum { N_PASSES = 2 };
-
-struct transients {
-    int max_rows, n, stride, smooth, apart, edge, core;
-    float *rows, *mixed; /* [max_rows][stride] */
-    float *energy, *spare, *levels;
-    double *matrix; /* [max_rows][max_rows] */
-};
 
 struct transients *transients_create(int max_rows, int n, int smooth, int apart, int edge, int core)
 {
@@ -22,15 +14,15 @@ struct transients *transients_create(int max_rows, int n, int smooth, int apart,
     if (!plan)
         return NULL;
     int stride = (n + LANES - 1) / LANES * LANES;
-    *plan = (struct transients){max_rows, n, stride, smooth, apart, edge, core,
+    *plan = (struct transients){max_rows, n, stride, smooth, apart, edge, core, 0,
                                 vector_calloc((size_t)max_rows * stride, sizeof(float)),
-                                vector_calloc((size_t)max_rows * stride, sizeof(float)),
-                                vector_calloc(stride, sizeof(float)),
+                                vector_calloc(2 * stride, sizeof(float)),
                                 vector_calloc(stride, sizeof(float)),
                                 vector_calloc(max_rows, sizeof(float)),
-                                vector_calloc((size_t)max_rows * max_rows, sizeof(double))};
-    if (!plan->rows || !plan->mixed || !plan->energy || !plan->spare || !plan->levels
-        || !plan->matrix) {
+                                vector_calloc((size_t)max_rows * max_rows, sizeof(double)),
+                                vector_calloc((size_t)max_rows * max_rows, sizeof(float))};
+    if (!plan->rows || !plan->spare || !plan->energy || !plan->levels || !plan->matrix
+        || !plan->field) {
         transients_destroy(plan);
         return NULL;
     }
@@ -42,63 +34,43 @@ void transients_destroy(struct transients *plan)
     if (!plan)
         return;
     free(plan->rows);
-    free(plan->mixed);
     free(plan->energy);
     free(plan->spare);
     free(plan->levels);
     free(plan->matrix);
+    free(plan->field);
     free(plan);
 }
 
-/* The magnitude of rank n / 2. Magnitudes sort as their bits do, so those are found one by one. */
 static float median_size(const float *x, int n)
 {
-    int32_t bits = 0;
-    for (int32_t bit = 1 << 30; bit; bit >>= 1) {
-        int32_t trial = bits | bit, below = 0;
-        for (int i = 0; i < n; i++) {
-            int32_t value;
-            memcpy(&value, x + i, sizeof value);
-            below += (value & INT32_MAX) < trial;
-        }
-        bits = below <= n / 2 ? trial : bits;
-    }
     float size;
-    memcpy(&size, &bits, sizeof size);
+    levels_median(x, 1, n, &size);
     return size;
 }
 
-void transients_levels(const float *in, int n_rows, int n, float *out)
+void transients_load(struct transients *plan, const float *in, const float *levels, const int32_t *rows,
+                     int n_rows)
 {
+    float *own = plan->spare;
     for (int row = 0; row < n_rows; row++)
-        out[row] = median_size(in + (size_t)row * n, n);
-}
-
-static void load_levelled(struct transients *plan, const float *in, int n_rows)
-{
-    transients_levels(in, n_rows, plan->n, plan->levels);
-    float floor = LEVEL_FLOOR * median_size(plan->levels, n_rows) + TINY;
+        own[row] = levels[rows ? rows[row] : row];
+    float floor = LEVEL_FLOOR * row_ranked(own, n_rows, n_rows / 2) + TINY;
     for (int row = 0; row < n_rows; row++) {
-        float scale = 1 / (plan->levels[row] + floor), *to = plan->rows + row * plan->stride;
+        const float scale = 1 / (own[row] + floor), *from = in + (rows ? rows[row] : row) * plan->n;
         for (int i = 0; i < plan->n; i++)
-            to[i] = in[row * plan->n + i] * scale;
+            plan->rows[row * plan->stride + i] = from[i] * scale;
     }
+    plan->n_rows = n_rows;
 }
 
-static void add_scaled(float *restrict to, const float *restrict from, float scale, int count)
-{
-    for (int i = 0; i < count; i++)
-        to[i] += scale * from[i];
-}
-
-/* The sum over the rows of a times b. */
-static void multiply(struct transients *plan, const float *a, const float *b, int n_rows)
+static void sum_squares(struct transients *plan)
 {
     for (int i = 0; i < plan->stride; i += LANES) {
         vfloat sum = {0};
-        for (int at = i; at < n_rows * plan->stride; at += plan->stride)
-            sum += vfloat_load(a + at) * vfloat_load(b + at);
-        vfloat_store(plan->energy + i, vfloat_abs(sum));
+        for (int at = i; at < plan->n_rows * plan->stride; at += plan->stride)
+            sum += vfloat_load(plan->rows + at) * vfloat_load(plan->rows + at);
+        vfloat_store(plan->energy + i, sum);
     }
 }
 
@@ -108,24 +80,24 @@ static void smooth(const struct transients *plan, float *out)
     for (int i = 0; i < n; i++)
         out[i] = TINY;
     for (int shift = -half; shift <= half; shift++)
-        add_scaled(out + (shift < 0 ? -shift : 0), plan->energy + (shift > 0 ? shift : 0),
-                   1.0f / plan->smooth, n - abs(shift));
+        row_add_scaled(out + max_int(-shift, 0), plan->energy + max_int(shift, 0),
+                       1.0f / plan->smooth, n - abs(shift));
 }
 
 /* Loud moments count for little in the covariance, so that it is the background's. */
 static void background_covariance(struct transients *plan, int n_rows)
 {
-    multiply(plan, plan->rows, plan->rows, n_rows);
-    float typical = median_size(plan->energy, plan->n) + TINY;
+    const int stride = plan->stride;
+    float *restrict weights = plan->energy, *restrict weighted = plan->spare;
+    sum_squares(plan);
+    float typical = median_size(weights, plan->n) + TINY;
+    for (int i = 0; i < stride; i++)
+        weights[i] = 1 / (weights[i] + typical);
     for (int a = 0; a < n_rows; a++) {
-        for (int i = 0; i < plan->stride; i++)
-            plan->spare[i] = plan->rows[a * plan->stride + i] / (plan->energy[i] + typical);
-        for (int b = 0; b <= a; b++) {
-            vfloat sum = {0};
-            for (int i = 0; i < plan->stride; i += LANES)
-                sum += vfloat_load(plan->spare + i) * vfloat_load(plan->rows + b * plan->stride + i);
-            plan->matrix[a * n_rows + b] = vfloat_sum(sum);
-        }
+        for (int i = 0; i < stride; i++)
+            weighted[i] = plan->rows[a * stride + i] * weights[i];
+        for (int b = 0; b <= a; b++)
+            plan->matrix[a * n_rows + b] = row_dot(weighted, plan->rows + b * stride, stride);
     }
 }
 
@@ -145,7 +117,7 @@ static void whiten(struct transients *plan, int n_rows, float floor)
                 own[b] -= own[k] * matrix[b * n_rows + k];
             own[b] /= matrix[b * n_rows + b];
             own[a] -= own[b] * own[b];
-            add_scaled(row, plan->rows + b * plan->stride, -own[b], plan->stride);
+            row_add_scaled(row, plan->rows + b * plan->stride, -own[b], plan->stride);
         }
         own[a] = sqrt(own[a]);
         float scale = 1 / own[a];
@@ -157,81 +129,88 @@ static void whiten(struct transients *plan, int n_rows, float floor)
 static int find_peaks(const struct transients *plan, const float *envelope, int32_t *peaks)
 {
     int count = 0, first = plan->edge, end = plan->n - plan->edge;
-    float *restrict highest = plan->spare;
-    memcpy(highest, envelope, plan->n * sizeof(float));
-    for (int shift = 1; shift <= plan->apart; shift++) {
-        for (int i = first; i < end - shift; i++)
-            highest[i] = envelope[i + shift] > highest[i] ? envelope[i + shift] : highest[i];
-        for (int i = first + shift; i < end; i++)
-            highest[i] = envelope[i - shift] > highest[i] ? envelope[i - shift] : highest[i];
-    }
-    for (int i = first; i < end; i++) {
-        if (envelope[i] < highest[i])
+    for (int i = first; i < end;) {
+        /* No sample before the highest of the next apart + 1 can be a peak. */
+        int n_ahead = min_int(plan->apart + 1, end - i), top = i;
+        for (float highest = row_extent(envelope + i, n_ahead).high;
+             top < i + n_ahead - 1 && envelope[top] < highest;)
+            top++;
+        int from = max_int(first, top - plan->apart), to = min_int(end, top + plan->apart + 1);
+        if (envelope[top] < row_extent(envelope + from, to - from).high) {
+            for (i = top + 1; i < to && envelope[i] < envelope[top];)
+                i++;
             continue;
+        }
         int place = count++;
-        for (; place && envelope[peaks[place - 1]] < envelope[i]; place--)
+        for (; place && envelope[peaks[place - 1]] < envelope[top]; place--)
             peaks[place] = peaks[place - 1];
-        peaks[place] = i;
-        i += plan->apart; /* a plateau is one peak */
+        peaks[place] = top;
+        i = to; /* a plateau is one peak */
     }
     return count;
 }
 
 /* Weighs each direction across the rows by how much the events, each counted once, use it. */
-static void focus(struct transients *plan, int n_rows, const int32_t *events, int n_events)
+static void focus(struct transients *plan, const int32_t *events, int n_events)
 {
-    int width = 2 * plan->core + 1;
-    memset(plan->matrix, 0, n_rows * n_rows * sizeof(double));
+    const int n_rows = plan->n_rows, stride = plan->stride, width = 2 * plan->core + 1;
+    float *column = plan->spare, *restrict mixed = plan->spare + stride;
+    float *restrict field = plan->field, *restrict energy = plan->energy;
+    memset(field, 0, n_rows * n_rows * sizeof(float));
     for (int event = 0; event < n_events; event++) {
         const float *start = plan->rows + events[event] - plan->core;
         float size = TINY;
         for (int a = 0; a < n_rows; a++)
-            for (int i = 0; i < width; i++)
-                size += start[a * plan->stride + i] * start[a * plan->stride + i];
-        for (int a = 0; a < n_rows; a++)
-            for (int b = 0; b <= a; b++) {
-                float sum = 0;
-                for (int i = 0; i < width; i++)
-                    sum += start[a * plan->stride + i] * start[b * plan->stride + i];
-                plan->matrix[a * n_rows + b] += (a == b ? sum : 2 * sum) / size;
-            }
+            size += row_dot(start + a * stride, start + a * stride, width);
+        for (int i = 0; i < width; i++) {
+            for (int a = 0; a < n_rows; a++)
+                column[a] = start[a * stride + i];
+            for (int a = 0; a < n_rows; a++)
+                row_add_scaled(field + a * n_rows, column, 2 / size * column[a], n_rows);
+        }
     }
-    memset(plan->mixed, 0, n_rows * plan->stride * sizeof(float));
-    for (int a = 0; a < n_rows; a++)
-        for (int b = 0; b <= a; b++)
-            add_scaled(plan->mixed + a * plan->stride, plan->rows + b * plan->stride,
-                       plan->matrix[a * n_rows + b], plan->stride);
-    multiply(plan, plan->rows, plan->mixed, n_rows);
+    memset(energy, 0, stride * sizeof(float));
+    for (int a = 0; a < n_rows; a++) {
+        field[a * n_rows + a] /= 2; /* the others stand for their mirror images too */
+        rows_weigh(plan->rows, a + 1, stride, stride, field + a * n_rows, mixed);
+        for (int i = 0; i < stride; i++)
+            energy[i] += mixed[i] * plan->rows[a * stride + i];
+    }
+    for (int i = 0; i < stride; i++)
+        energy[i] = fabsf(energy[i]);
 }
 
-int transients_find(struct transients *plan, const float *in, int n_rows, float floor, int n_learnt,
-                    float *envelope, int32_t *peaks)
+int transients_search(struct transients *plan, float floor, int n_learnt, float *envelope,
+                      int32_t *peaks)
 {
-    load_levelled(plan, in, n_rows);
-    whiten(plan, n_rows, floor);
-    multiply(plan, plan->rows, plan->rows, n_rows);
+    whiten(plan, plan->n_rows, floor);
+    sum_squares(plan);
     for (int pass = 0;; pass++) {
         smooth(plan, envelope);
         int count = find_peaks(plan, envelope, peaks);
         if (pass == N_PASSES)
             return count;
-        focus(plan, n_rows, peaks, min_int(count, n_learnt));
+        focus(plan, peaks, min_int(count, n_learnt));
     }
 }
 
-float transients_contrast(struct transients *plan, const float *in, int n_rows,
-                          const int32_t *events, int n_events)
+float transients_stand_out(struct transients *plan, const int32_t *events, int n_events)
 {
     float *envelope = plan->spare, logs = 0;
-    load_levelled(plan, in, n_rows);
-    multiply(plan, plan->rows, plan->rows, n_rows);
+    sum_squares(plan);
     smooth(plan, envelope);
     for (int event = 0; event < n_events; event++) {
-        float highest = 0;
-        for (int i = events[event] - plan->core; i <= events[event] + plan->core; i++)
-            if (i >= 0 && i < plan->n && envelope[i] > highest)
-                highest = envelope[i];
-        logs += logf(highest);
+        int from = max_int(0, events[event] - plan->core);
+        int to = min_int(plan->n, events[event] + plan->core + 1);
+        logs += logf(row_extent(envelope + from, to - from).high);
     }
     return sqrtf(expf(logs / n_events) / median_size(envelope, plan->n));
+}
+
+int transients_find(struct transients *plan, const float *in, int n_rows, float floor, int n_learnt,
+                    float *envelope, int32_t *peaks)
+{
+    levels_median(in, n_rows, plan->n, plan->levels);
+    transients_load(plan, in, plan->levels, NULL, n_rows);
+    return transients_search(plan, floor, n_learnt, envelope, peaks);
 }

@@ -1,10 +1,12 @@
 """The causal band-pass in front of each analysis."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import signal
 
 from edge.analysis.timebase import RATE_HZ
-from edge.dsp.core import Float32, Float64, Mask
+from edge.dsp.core import Float32, Float64
 from edge.dsp.filters import SosFilter
 
 MAINS_HZ = (50.0, 60.0)
@@ -31,13 +33,14 @@ class EpochFilter:
 
     def __init__(self, sos: Float64, n_rows: int) -> None:
         self._filter = SosFilter(sos, n_rows)
-        self._stale = np.ones(n_rows, bool)
+        self._stale = set(range(n_rows))
 
     def process(self, epoch_uv: Float64) -> Float32:
-        for row in self._stale.nonzero()[0].tolist():
-            self._filter.prime(row, epoch_uv[row, :_N_WHOLE_MAINS_CYCLES].mean())
-            self._stale[row] = False
+        while self._stale:
+            row = self._stale.pop()
+            start_uv = epoch_uv[row, :_N_WHOLE_MAINS_CYCLES].tolist()
+            self._filter.prime(row, sum(start_uv) / len(start_uv))
         return self._filter.process(epoch_uv)
 
-    def restart(self, rows: Mask) -> None:
-        self._stale |= rows
+    def restart(self, rows: Iterable[int]) -> None:
+        self._stale.update(rows)

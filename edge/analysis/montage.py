@@ -8,6 +8,7 @@ import numpy as np
 
 from edge.channels import Channel
 from edge.dsp.core import Float64, Mask
+from edge.dsp.mix import RowMixer
 from edge.errors import InputError
 
 UNKNOWN_FRONTAL = "frontal"
@@ -82,22 +83,21 @@ class Montage:
         return Derivation(f"{electrode}-{other}", paths[other]) if other in paths else None
 
 
-class Mixer:
-    """Forms derivations from (channels, samples) blocks. `rows` are the channels that it reads."""
+def weight_matrix(derivations: Sequence[Derivation], n_channels: int) -> Float64:
+    weights = np.zeros((len(derivations), n_channels))
+    for index, derivation in enumerate(derivations):
+        for row, weight in derivation.terms:
+            weights[index, row] += weight
+    return weights
+
+
+class Mixer(RowMixer):
+    """Forms derivations from (channels, samples) blocks. `uses` is (derivations, channels).
+
+    Missing samples count as zero; the caller leaves out what depends on them.
+    """
 
     def __init__(self, derivations: Sequence[Derivation], n_channels: int) -> None:
-        weights = np.zeros((len(derivations), n_channels))
-        for index, derivation in enumerate(derivations):
-            for row, weight in derivation.terms:
-                weights[index, row] += weight
+        weights = weight_matrix(derivations, n_channels)
+        super().__init__(weights)
         self.uses: Mask = weights != 0
-        self.rows = np.flatnonzero(self.uses.any(axis=0))
-        self._weights = weights[:, self.rows]
-
-    def mix(self, samples_uv: Float64) -> Float64:
-        """Missing samples count as zero; the caller leaves out what depends on them."""
-        used_uv = samples_uv[self.rows]
-        if not np.isfinite(used_uv).all():
-            used_uv[~np.isfinite(used_uv)] = 0
-        mixed: Float64 = np.dot(self._weights, used_uv)
-        return mixed

@@ -22,6 +22,7 @@ from edge.analysis.timebase import Timebase
 from edge.blocks import Block, Gap
 from edge.channels import Channel, check_rate
 from edge.dsp.core import Float64
+from edge.dsp.mix import RowPicker
 
 T = TypeVar("T")
 
@@ -75,7 +76,8 @@ class Pipeline:
         self._n_inputs = len(channels)
         self._n_eeg = len(montage.inputs)
         ecg_inputs = [index for index, channel in enumerate(channels) if channel.is_ecg]
-        self._inputs = np.array(montage.inputs + ecg_inputs[:1])
+        self._inputs = montage.inputs + ecg_inputs[:1]
+        self._picker = RowPicker(self._inputs, len(channels), _MAX_UV, _DENORMAL_GUARD_UV)
         self._timebase = Timebase(rate_hz, len(self._inputs), PATTERN_EPOCH_S)
         self._timebase.jump(start_s)
         self._n_samples = round(start_s * rate_hz)
@@ -99,10 +101,8 @@ class Pipeline:
         if self._n_missing and block.size:
             self._cross_gap()
         for start in range(0, block.shape[1], self._n_piece):
-            piece = block[self._inputs, start : start + self._n_piece].astype(float, copy=False)
-            piece.clip(-_MAX_UV, _MAX_UV, out=piece)
-            piece += _DENORMAL_GUARD_UV
-            self._analyse(self._timebase.push(piece))
+            piece = block[:, start : start + self._n_piece].astype(float, copy=False)
+            self._analyse(self._timebase.push(self._picker.pick(piece)))
         self._n_samples += block.shape[1]
         return self._take_records()
 

@@ -8,6 +8,8 @@ Record = dict[str, Any]
 
 def rounded(value: SupportsFloat | None, digits: int) -> float | None:
     """A number fit for a record. What is unknown or not finite becomes None."""
-    if value is None or not math.isfinite(value):
+    if value is None:
         return None
-    return round(float(value), digits)
+    scale: int = 10**digits
+    scaled = float(value) * scale  # round(value, digits) goes through text, and is slow
+    return round(scaled) / scale if math.isfinite(scaled) else None

@@ -22,7 +22,7 @@ class SampleEntropy:
     def __init__(self, n_samples: int, tolerance: float = 0.2) -> None:
         self.n_samples = n_samples
         self.tolerance = tolerance
-        self._handle = owned(
+        self.handle = owned(
             lib.sample_entropy_create(n_samples),
             lib.sample_entropy_destroy,
             f"sample entropy takes 4 to 65536 samples, not {n_samples}",
@@ -32,7 +32,7 @@ class SampleEntropy:
         samples = checked(samples, np.float32, n_samples=self.n_samples)
         values = np.empty(len(samples))
         lib.sample_entropy_compute(
-            self._handle, floats(samples), len(samples), self.tolerance, doubles(values)
+            self.handle, floats(samples), len(samples), self.tolerance, doubles(values)
         )
         return values
 

@@ -7,12 +7,14 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Float32 = NDArray[np.float32]
 Float64 = NDArray[np.float64]
+Int32 = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
+SINGLE, DOUBLE, BOOL = np.dtype(np.float32), np.dtype(np.float64), np.dtype(bool)
 MAX_SAMPLES = 2**30  # the C core counts samples in an int
 
 
@@ -26,9 +28,11 @@ def _load() -> tuple[str, Any]:
 VARIANT, _module = _load()
 ffi, lib = _module.ffi, _module.lib
 
-# A contiguous array of single or of double precision, as the C core takes it.
+# A contiguous array as the C core takes it. The pointer keeps the array alive.
 floats: Callable[[NDArray[Any]], Any] = partial(ffi.from_buffer, ffi.typeof("float[]"))
 doubles: Callable[[Float64], Any] = partial(ffi.from_buffer, ffi.typeof("double[]"))
+integers: Callable[[Int32], Any] = partial(ffi.from_buffer, ffi.typeof("int32_t[]"))
+flags: Callable[[Mask], Any] = partial(ffi.from_buffer, ffi.typeof("uint8_t[]"))
 
 
 def checked(
@@ -52,6 +56,32 @@ def checked(
     if not min_samples <= samples <= MAX_SAMPLES:
         raise ValueError(f"expected {min_samples} to {MAX_SAMPLES} samples a row, got {samples}")
     return np.ascontiguousarray(array)
+
+
+def shaped(array: NDArray[Any], dtype: np.dtype[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """`array`, contiguous, for a kernel that takes exactly one shape."""
+    if array.dtype != dtype:
+        raise TypeError(f"expected {dtype} values, got {array.dtype}")
+    if array.shape != shape:
+        raise ValueError(f"expected shape {shape}, got {array.shape}")
+    return np.ascontiguousarray(array)
+
+
+def strided(samples: Float64, n_rows: int) -> tuple[Any, int]:
+    """A pointer to the rows and the distance between them. A window on them is not copied."""
+    if samples.dtype == DOUBLE and samples.ndim == 2 and len(samples) == n_rows > 0:
+        between_rows, between_samples = samples.strides
+        if between_samples == DOUBLE.itemsize and samples.flags.aligned:
+            return doubles(samples[0]), between_rows // DOUBLE.itemsize
+    return doubles(checked(samples, np.float64, n_rows=n_rows)), samples.shape[1]
+
+
+def indices(values: ArrayLike, end: int) -> Int32:
+    """A copy of `values`, which must all be from 0 to `end` - 1."""
+    array = np.array(values, np.int32, order="C")
+    if array.size and not 0 <= array.min() <= array.max() < end:
+        raise ValueError(f"expected indices from 0 to {end - 1}, got {array.tolist()}")
+    return array
 
 
 def owned(handle: Any, destroy: Callable[[Any], None], requirement: str) -> Any:

@@ -16,7 +16,7 @@ class SosFilter:
         self._handle = owned(
             lib.iir_create(doubles(sos), len(sos), n_channels),
             lib.iir_destroy,
-            "a filter needs at least one section and one channel",
+            "a filter needs at least one section and one channel, and no b0 of zero",
         )
 
     def prime(self, channel: int, level: float) -> None:

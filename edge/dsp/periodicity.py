@@ -25,7 +25,7 @@ class Periodicity:
                 MIN_ENERGY_UV2,
             ),
             lib.periodicity_destroy,
-            "the rate must be over 25 Hz and have no prime factor above 5, as 250 Hz has",
+            "the rate must be over 25 Hz",
         )
 
     def measure(self, samples_uv: Float32) -> Float32:

@@ -1,34 +1,30 @@
 """One pass over raw samples, for the quality rules."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from edge.dsp.core import Float64, checked, doubles, lib
+from edge.dsp.core import Float64, checked, doubles, lib, strided
 
 MAX_SLICES = 256
 
 
-class Scan(NamedTuple):
-    """One value a row in each. All but the counts ignore missing samples."""
-
-    n_missing: Float64
-    n_railed: Float64
-    peak_to_peak: Float64
-    largest_step: Float64
-    first_least_variance: Float64
-    second_least_variance: Float64
-
-
-def scan(samples: Float64, rails: Float64, n_slice: int, widths: tuple[int, int]) -> Scan:
+class Scanner:
     """`rails` is (rows, 2). Each variance is over `widths` adjoining slices of `n_slice`."""
-    samples = checked(samples, np.float64, min_samples=1)
-    n_rows, n_samples = samples.shape
-    rails = checked(rails, np.float64, n_rows=n_rows, n_samples=2)
-    if not (n_slice > 0 and 0 < min(widths) <= max(widths) <= n_samples // n_slice <= MAX_SLICES):
-        raise ValueError(f"expected at most {MAX_SLICES} slices, and widths that fit in them")
-    values = np.empty((n_rows, len(Scan._fields)))
-    lib.scan_rows(
-        doubles(samples), n_rows, n_samples, n_slice, doubles(rails), *widths, doubles(values)
-    )
-    return Scan(*values.T)
+
+    def __init__(
+        self, rails: Float64, n_samples: int, n_slice: int, widths: tuple[int, int]
+    ) -> None:
+        rails = checked(rails, np.float64, n_samples=2).copy()
+        n_slices = n_samples // n_slice if n_slice > 0 else 0
+        if not 0 < min(widths) <= max(widths) <= n_slices <= MAX_SLICES:
+            raise ValueError(f"expected at most {MAX_SLICES} slices, and widths that fit in them")
+        self._shape = len(rails), n_samples
+        self._found = np.empty((len(rails), 6))
+        self._settings = *self._shape, n_slice, doubles(rails), *widths, doubles(self._found)
+
+    def scan(self, samples: Float64) -> list[list[float]]:
+        """For each row: the samples that are missing, those at or past a rail, the peak-to-peak
+        amplitude, the largest step, and the two least variances. The last four ignore NaN."""
+        if samples.shape != self._shape:
+            raise ValueError(f"expected shape {self._shape}, got {samples.shape}")
+        lib.scan_rows(*strided(samples, len(samples)), *self._settings)
+        return self._found.tolist()

@@ -1,5 +1,6 @@
 """Planned transforms: the real FFT, power spectra and the analytic signal."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Self
 
@@ -7,7 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, signal
 
-from edge.dsp.core import Float32, Float64, checked, floats, lib, owned
+from edge.dsp.bands import decibel_settings
+from edge.dsp.core import (
+    BOOL,
+    SINGLE,
+    Float32,
+    Float64,
+    Mask,
+    checked,
+    flags,
+    floats,
+    lib,
+    owned,
+    shaped,
+)
 
 
 def _length_requirement(n_samples: int) -> str:
@@ -33,7 +47,7 @@ class RealFft:
 
 
 @cache
-def _slepian_tapers(n_samples: int, time_bandwidth: float, n_tapers: int) -> Float64:
+def slepian_tapers(n_samples: int, time_bandwidth: float, n_tapers: int) -> Float64:
     tapers: Float64 = signal.windows.dpss(n_samples, time_bandwidth, n_tapers, sym=False)
     return tapers
 
@@ -49,14 +63,14 @@ class PowerSpectrum:
         n_tapers, n_segment = checked(tapers, np.float64).shape
         if n_samples < n_segment or hop < 1:
             raise ValueError(f"expected at least {n_segment} samples and a positive hop")
-        n_estimates = n_tapers * ((n_samples - n_segment) // hop + 1)
+        n_segments = (n_samples - n_segment) // hop + 1
         energies = np.sum(tapers**2, axis=1, keepdims=True)
         scaled = np.ascontiguousarray(
-            tapers / np.sqrt(energies * n_estimates * rate_hz), np.float32
+            tapers / np.sqrt(energies * n_tapers * n_segments * rate_hz), np.float32
         )
-        self.n_samples = n_samples
+        self.n_samples, self.n_segment, self.n_segments = n_samples, n_segment, n_segments
         self.frequencies_hz: Float64 = np.arange(n_segment // 2 + 1) * (rate_hz / n_segment)
-        self._handle = owned(
+        self.handle = owned(
             lib.spectrum_create(floats(scaled), n_tapers, n_segment, hop),
             lib.spectrum_destroy,
             _length_requirement(n_segment),
@@ -67,7 +81,7 @@ class PowerSpectrum:
         cls, n_samples: int, rate_hz: float, time_bandwidth: float, n_tapers: int
     ) -> Self:
         """Thomson's estimate, with equal weights."""
-        tapers = _slepian_tapers(n_samples, time_bandwidth, n_tapers)
+        tapers = slepian_tapers(n_samples, time_bandwidth, n_tapers)
         return cls(tapers, rate_hz, n_samples, n_samples)
 
     @classmethod
@@ -85,8 +99,31 @@ class PowerSpectrum:
         samples = checked(samples, np.float32, n_samples=self.n_samples)
         n_rows = len(samples)
         density = np.empty((n_rows, len(self.frequencies_hz)), np.float32)
-        lib.spectrum_power(self._handle, floats(samples), n_rows, self.n_samples, floats(density))
+        lib.spectrum_power(self.handle, floats(samples), n_rows, self.n_samples, floats(density))
         return density
+
+
+class BandSpectrogram:
+    """Each segment of `spectrum` apart: 10 log10(`floor` + the mean density between `edges`)."""
+
+    def __init__(self, spectrum: PowerSpectrum, edges: Sequence[int], floor: float) -> None:
+        n_bins = len(spectrum.frequencies_hz)
+        scratch = np.empty((spectrum.n_segments, n_bins), np.float32)
+        self._spectrum, self._shape = spectrum, (spectrum.n_segments, len(edges) - 1)
+        self._settings = *decibel_settings(n_bins, edges, floor), floats(scratch)
+
+    def columns(self, samples: Float32, chosen: Mask) -> Float32:
+        """(segments, bands), from the mean density of the `chosen` rows."""
+        shape, columns_db = (len(chosen), self._spectrum.n_samples), np.empty(self._shape, SINGLE)
+        lib.spectrum_columns(
+            self._spectrum.handle,
+            floats(shaped(samples, SINGLE, shape)),
+            *shape,
+            flags(shaped(chosen, BOOL, shape[:1])),
+            *self._settings,
+            floats(columns_db),
+        )
+        return columns_db
 
 
 class Demodulator:
@@ -95,7 +132,7 @@ class Demodulator:
     def __init__(self, n_samples: int, rate_hz: float) -> None:
         self.n_samples = n_samples
         self.rate_hz = rate_hz
-        self._handle = owned(
+        self.handle = owned(
             lib.analytic_create(n_samples), lib.analytic_destroy, _length_requirement(n_samples)
         )
 
@@ -105,7 +142,7 @@ class Demodulator:
         envelope = np.empty_like(samples)
         frequency = np.empty((len(samples), self.n_samples - 1), np.float32)
         lib.analytic_modulation(
-            self._handle, floats(samples), len(samples), floats(envelope), floats(frequency)
+            self.handle, floats(samples), len(samples), floats(envelope), floats(frequency)
         )
         frequency *= self.rate_hz
         return envelope, frequency

@@ -1,22 +1,20 @@
 """Brief events that recur with one field across several rows."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edge.dsp.core import Float32, checked, ffi, floats, lib, owned
+from edge.dsp.core import Float32, Int32, checked, floats, integers, lib, owned
 
-Times = NDArray[np.int32]
+Times = Int32
 
 WHITENING_FLOOR = 0.2  # of the mean variance, added to each row's
 N_LEARNT = 8  # the largest peaks, from which the field is taken
-_INTEGERS = ffi.typeof("int32_t[]")
 
 
 def levels(samples: Float32) -> Float32:
     """Each row's median magnitude."""
     samples = checked(samples, np.float32, min_samples=1)
     medians = np.empty(len(samples), np.float32)
-    lib.transients_levels(floats(samples), *samples.shape, floats(medians))
+    lib.levels_median(floats(samples), *samples.shape, floats(medians))
     return medians
 
 
@@ -30,18 +28,12 @@ class TransientFinder:
     def __init__(
         self, max_rows: int, n_samples: int, *, smooth: int, apart: int, edge: int, core: int
     ) -> None:
-        self._max_rows, self._n_samples = max_rows, n_samples
-        self._handle = owned(
+        self.max_rows, self.n_samples = max_rows, n_samples
+        self.handle = owned(
             lib.transients_create(max_rows, n_samples, smooth, apart, edge, core),
             lib.transients_destroy,
             "transients need an odd smoothing, core <= edge < half a row, and rows <= samples",
         )
-
-    def _checked(self, samples: Float32) -> Float32:
-        samples = checked(samples, np.float32, n_samples=self._n_samples)
-        if not 1 <= len(samples) <= self._max_rows:
-            raise ValueError(f"expected 1 to {self._max_rows} rows, got {len(samples)}")
-        return samples
 
     def find(self, samples: Float32) -> tuple[Float32, Times]:
         """The energy in the events' common field, and the times of its peaks, largest first.
@@ -49,25 +41,17 @@ class TransientFinder:
         Each row is divided by its own level, so that muscle in one does not hide the others, and
         the rows are whitened, so that the background's own fields do not dominate.
         """
-        samples = self._checked(samples)
-        envelope, peaks = np.empty(self._n_samples, np.float32), np.empty(self._n_samples, np.int32)
+        samples = checked(samples, np.float32, n_samples=self.n_samples)
+        if not 1 <= len(samples) <= self.max_rows:
+            raise ValueError(f"expected 1 to {self.max_rows} rows, got {len(samples)}")
+        envelope, peaks = np.empty(self.n_samples, np.float32), np.empty(self.n_samples, np.int32)
         count = lib.transients_find(
-            self._handle,
+            self.handle,
             floats(samples),
             len(samples),
             WHITENING_FLOOR,
             N_LEARNT,
             floats(envelope),
-            ffi.from_buffer(_INTEGERS, peaks),
+            integers(peaks),
         )
         return envelope, peaks[:count]
-
-    def contrast(self, samples: Float32, times: Times) -> float:
-        """The geometric mean of the levelled rows' amplitude at `times`, over its median."""
-        samples, times = self._checked(samples), np.ascontiguousarray(times, np.int32)
-        if times.ndim != 1 or not all(0 <= time < self._n_samples for time in times.tolist()):
-            raise ValueError(f"expected a list of times under {self._n_samples}")
-        events = ffi.from_buffer(_INTEGERS, times)
-        return float(
-            lib.transients_contrast(self._handle, floats(samples), len(samples), events, len(times))
-        )

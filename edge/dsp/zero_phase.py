@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edge.dsp.core import Float32, Float64, checked, doubles, floats, lib, owned
+from edge.dsp.core import SINGLE, Float32, Float64, checked, doubles, floats, lib, owned, shaped
 
 
 class ZeroPhaseFilter:
@@ -19,14 +19,18 @@ class ZeroPhaseFilter:
         self._handle = owned(
             lib.zero_phase_create(doubles(sos), len(sos), n_samples, n_pad),
             lib.zero_phase_destroy,
-            "a zero-phase filter needs 1 to 8 sections, and padding shorter than the rows",
+            "a zero-phase filter needs 1 to 8 sections with b0 not 0, and a pad shorter than rows",
         )
 
-    def apply(self, samples: Float32, step: int = 1) -> Float32:
+    def apply(self, samples: Float32, step: int = 1, out: Float32 | None = None) -> Float32:
         """(rows, n_samples) to every `step`-th filtered sample: (rows, n_samples // step)."""
         samples = checked(samples, np.float32, n_samples=self.n_samples)
         if step < 1:
             raise ValueError(f"expected a step of at least 1, got {step}")
-        filtered = np.empty((len(samples), self.n_samples // step), np.float32)
-        lib.zero_phase_filter(self._handle, floats(samples), len(samples), step, floats(filtered))
-        return filtered
+        shape = len(samples), self.n_samples // step
+        if out is None:
+            out = np.empty(shape, np.float32)
+        elif shaped(out, SINGLE, shape) is not out or not out.flags.writeable:
+            raise ValueError("expected a contiguous, writable output")
+        lib.zero_phase_filter(self._handle, floats(samples), len(samples), step, floats(out))
+        return out

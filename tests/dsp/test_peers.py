@@ -1,13 +1,17 @@
+from itertools import compress
+
 import antropy
 import mne
 import numpy as np
 import pytest
 
+from edge.analysis.pipeline import Pipeline
 from edge.analysis.sedation.features import FEATURE_NAMES, FeatureExtractor
 from edge.dsp import amplitude, complexity
 from edge.dsp.spectra import PowerSpectrum
 from edge.sources.files import open_recording
-from tests.references import sedation_features
+from tests.peers import on_both
+from tests.peers.features import sedation_features
 from tests.signals import pink
 
 
@@ -50,3 +54,19 @@ def test_all_44_features_match_their_references(epochs):
     assert len(FEATURE_NAMES) == len(set(FEATURE_NAMES)) == 44
     for name, column, reference in zip(FEATURE_NAMES, ours.T, expected.T, strict=True):
         np.testing.assert_allclose(column, reference, rtol=1e-3, atol=1e-5, err_msg=name)
+
+
+@pytest.mark.parametrize("name", ["healthy04", "iiic01", "vecams04"])
+def test_the_pipeline_gives_the_same_records_on_the_peers(data, name):
+    recording = open_recording(data / "patterns" / f"{name}.edf")
+    samples_uv = np.tile(np.hstack(list(recording.blocks())), 2)
+    is_eeg = [channel.electrode is not None for channel in recording.channels]
+    channels = list(compress(recording.channels, is_eeg))
+    ours, theirs = on_both(lambda: Pipeline(channels, 250).push(samples_uv[is_eeg]))
+    assert {record["kind"] for record in ours} == {"sedation", "pattern", "interpretation"}
+    for record, expected in zip(ours, theirs, strict=True):
+        for field in ("quality", "rass", "rass_ordinal", "regions", "electrodes", "text"):
+            assert record.get(field) == expected.get(field)
+        for field in ("index", "suppression_ratio", "muscle_uv", "bsi", "features"):
+            value = expected.get(field)
+            assert record.get(field) == (value and pytest.approx(value, rel=5e-3, abs=5e-3))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import fft, signal
 
-from edge.dsp.spectra import Demodulator, PowerSpectrum, RealFft
+from edge.dsp.spectra import BandSpectrogram, Demodulator, PowerSpectrum, RealFft
 from tests.signals import pink, tone
 
 
@@ -67,3 +67,13 @@ def test_a_tone_has_its_own_power_and_frequency():
     samples = tone(10, 1000, peak_uv=20)[None].astype(np.float32)
     assert PowerSpectrum.periodogram(1000, 250).power(samples).sum() / 4 == pytest.approx(200, 1e-4)
     np.testing.assert_allclose(Demodulator(1000, 250).demodulate(samples)[1], 10, atol=1e-3)
+
+
+def test_a_band_spectrogram_matches_scipy():
+    samples, chosen, edges = pink(3, 1000, dtype=np.float32), np.array([1, 0, 1], bool), [1, 4, 30]
+    columns_db = BandSpectrogram(PowerSpectrum.welch(1000, 250, 250), edges, 1e-6).columns(
+        samples, chosen
+    )
+    density = signal.spectrogram(samples[chosen], 250, "hamming", 250, 125)[2].mean(axis=0)
+    expected = np.array([density[1:4].mean(axis=0), density[4:30].mean(axis=0)]).T
+    np.testing.assert_allclose(columns_db, 10 * np.log10(expected + 1e-6), atol=1e-3)

@@ -56,10 +56,6 @@ def test_matches_the_plain_reference(n_rows, size):
     energy, times = finder().find(samples)
     np.testing.assert_allclose(energy, reference(samples), rtol=1e-3)
     np.testing.assert_array_equal(times, peaks(energy))
-    plain = envelope(levelled(samples))
-    highest = ndimage.maximum_filter1d(plain, 2 * CORE + 1)[times[:6]]
-    expected = np.exp(np.log(highest / np.median(plain)).mean() / 2)
-    assert finder().contrast(samples, times[:6]) == pytest.approx(expected, rel=1e-4)
 
 
 def test_finds_events_that_a_noisy_row_would_hide():
@@ -68,9 +64,11 @@ def test_finds_events_that_a_noisy_row_would_hide():
     np.testing.assert_allclose(np.sort(finder().find(samples)[1][: len(TIMES)]), TIMES, atol=3)
 
 
-def test_levels_are_median_magnitudes():
-    samples = with_events(5, 10)
-    np.testing.assert_array_equal(levels(samples), np.median(np.abs(samples), axis=1))
+@pytest.mark.parametrize("n_samples", [1, 2, 17, 625, 1024, 1025])
+def test_levels_are_median_magnitudes(n_samples):
+    samples = np.random.default_rng(0).normal(size=(4, n_samples)).astype(np.float32)
+    samples[1], samples[2] = samples[1].round(), 1 + 1e-5 * samples[2]  # ties, and near ties
+    np.testing.assert_array_equal(levels(samples), np.sort(np.abs(samples))[:, n_samples // 2])
 
 
 def test_silence_gives_finite_energy_and_some_peak():
@@ -82,7 +80,5 @@ def test_silence_gives_finite_energy_and_some_peak():
 def test_refuses_what_would_overrun_its_memory():
     with pytest.raises(ValueError, match="1 to 16 rows"):
         finder().find(np.zeros((17, N), np.float32))
-    with pytest.raises(ValueError, match="times under 625"):
-        finder().contrast(with_events(2, 0), np.array([N]))
     with pytest.raises(ValueError, match="core <= edge"):
         TransientFinder(1, N, smooth=7, apart=15, edge=3, core=4)

@@ -29,7 +29,7 @@ def test_a_spike_stays_where_it_was():
 
 
 def test_refuses_what_it_cannot_filter():
-    with pytest.raises(ValueError, match="padding shorter"):
+    with pytest.raises(ValueError, match="pad shorter"):
         ZeroPhaseFilter(SOS, 100, 100)
     with pytest.raises(ValueError, match="a0 = 1"):
         ZeroPhaseFilter(2 * SOS, 100, 10)

@@ -82,6 +82,52 @@ static void filters(int rows, int n)
     }
 }
 
+static uint8_t *flags(size_t count)
+{
+    uint8_t *values = buffer(count, 1);
+    for (size_t i = 0; i < count; i++)
+        values[i] = rand() % 2;
+    return values;
+}
+
+static void inputs(int rows, int n)
+{
+    const int stride = n + 3;
+    const double *in = doubles((rows - 1) * stride + n);
+    mix_take(in, stride, n, (int32_t[]){rows - 1, 0}, 2, 1e7, 1e-15, doubles(2 * n));
+    mix_rows(in, stride, rows, n, doubles(2 * rows), 2, doubles(2 * n));
+    mix_level(in, stride, rows, n, doubles(2 * rows), 2, doubles(n), floats(2 * n));
+    scan_rows(in, stride, rows, n, n % 25 ? n : 25, doubles(2 * rows), 1, n % 25 ? 1 : n / 25,
+              doubles(6 * rows));
+    artefacts_amplitudes(floats(rows * n), floats(rows * n), rows, n, n / 2, floats(2 * (n / 3)), 2,
+                         n / 3, doubles(4 * rows));
+    for (int is_continued = 0; is_continued < 2; is_continued++)
+        quiet_count(floats(rows * n), rows, n, flags(rows), 2.5f, 0.5f, 0.96, 4, doubles(4 * rows),
+                    n / 4, is_continued, flags(n / 4 + n), floats(4 * rows * n));
+}
+
+static void epochs(int rows, int n)
+{
+    struct spectrum *whole = spectrum_create(floats(n), 1, n, n / 2);
+    struct spectrum *halved = spectrum_create(floats(3 * (n / 2)), 3, n / 2, n);
+    struct analytic *analytic = analytic_create(n);
+    struct sample_entropy *entropy = sample_entropy_create(n);
+    const int n_bins = n / 2 + 1;
+    if (whole)
+        spectrum_columns(whole, floats(rows * 2 * n), rows, 2 * n, flags(rows),
+                         (int32_t[]){0, 1, n_bins}, 2, 1e-6f, floats(3 * n_bins), floats(3 * 2));
+    if (whole && halved)
+        artefacts_spectral(whole, halved, doubles(rows * n), floats(rows * n), rows, n,
+                           floats(2 * n_bins), 2, floats((n / 4 + 2) * 11), n / 4 + 1, 11,
+                           floats(2 * rows * n), doubles(5 * rows));
+    if (whole && n >= 20)
+        features_extract(whole, analytic, entropy, 0.2, n, 250, 0.5, (int32_t[]){0, 1, 3, 4, 6, 9},
+                         0.95, 1, floats(rows * n), floats(rows * 9), rows, 0, floats(3 * rows * n),
+                         doubles(rows * N_FEATURES));
+    spectrum_destroy(whole), spectrum_destroy(halved);
+    analytic_destroy(analytic), sample_entropy_destroy(entropy);
+}
+
 static void transforms(int rows, int n)
 {
     struct fft *fft = fft_create(n);
@@ -121,9 +167,11 @@ static void features(int rows, int n)
     fractal_higuchi(in, rows, n, n < 20 ? 2 : 10, doubles(rows));
     variance_track(in, rows, n, 0.96, 4, doubles(2 * rows), floats(rows * n));
 
-    scan_rows(doubles(rows * n), rows, n, n % 25 ? n : 25, doubles(2 * rows), 1,
-              n % 25 ? 1 : n / 25, doubles(6 * rows));
-    bands_describe(in, rows, n, (int[]){0, 1, n / 2, n}, 3, 0.95, 1, doubles(7 * rows));
+    const int32_t edges[] = {0, 1, n / 2, n};
+    bands_describe(in, rows, n, edges, 3, 0.95, 1, doubles(7 * rows));
+    bands_sum(in, rows, n, floats(2 * rows), 2, edges, 2, 0.9f, doubles(2 * 2));
+    bands_decibels(in, rows, n, floats(2 * rows), 2, edges, 3, 1e-6f, floats(2 * 3));
+    bands_asymmetry(in, n, (int32_t[]){0, rows - 1}, 1, 1, n);
 
     struct sample_entropy *entropy = sample_entropy_create(n);
     sample_entropy_compute(entropy, in, rows, 0.2, doubles(rows));
@@ -141,14 +189,28 @@ static void waves(int rows, int n)
         return; /* these kernels take finite samples */
     const float *in = floats(rows * n);
     ranges_slide(in, rows, n, n / 2, 3, floats(rows * ((n - n / 2) / 3 + 1)));
-    transients_levels(in, rows, n, floats(rows));
+    levels_median(in, rows, n, floats(rows));
     struct transients *plan = transients_create(rows, n, 3, 1 + n / 20, n / 10, n / 30);
     if (!plan)
         return;
-    int32_t *peaks = buffer(n, sizeof *peaks);
-    int n_peaks = transients_find(plan, in, rows, 0.05f, 6, floats(n), peaks);
-    transients_contrast(plan, in, rows, peaks, n_peaks);
+    transients_find(plan, in, rows, 0.05f, 6, floats(n), buffer(n, sizeof(int32_t)));
     transients_destroy(plan);
+}
+
+static void patterns(int leads)
+{
+    const float *in = floats(N_WAVE_BANDS * leads * N_WAVE);
+    const int n_rows = (leads + 1) / 2;
+    int32_t *rows = buffer(n_rows, sizeof *rows);
+    for (int row = 0; row < n_rows; row++)
+        rows[row] = 2 * row;
+    struct transients *plan = transients_create(n_rows, N_WAVE, 7, 15, 9, 4);
+    discharges_describe(plan, 0.2f, 8, rows, n_rows, (int32_t[]){0, leads - 1}, leads > 1,
+                        flags(leads), flags(2 * leads * leads), leads, in, floats(3 * leads),
+                        buffer(N_WAVE, sizeof(int32_t)), floats(leads), doubles(N_DISCHARGE_VALUES));
+    transients_destroy(plan);
+    rhythms_describe(floats(2 * leads), 2, flags(leads * leads), leads, in, doubles(2 * 5));
+    background_amplitudes(floats(4 * leads), 4, flags(4), leads, in, doubles(4 * 5));
 }
 
 static void classifiers(int n_models, int n)
@@ -193,9 +255,13 @@ int main(void)
                 if (n > 100 && rows > 3 && (rows != 9 || kind != NOISE))
                     continue;
                 filters(rows, n), release();
+                inputs(rows, n), release();
+                epochs(rows, n), release();
                 transforms(rows, n), release();
                 features(rows, n), release();
                 waves(rows, n), release();
+                if (i < 3)
+                    patterns(rows), release();
                 if (n <= 33)
                     classifiers(rows, n), release();
             }

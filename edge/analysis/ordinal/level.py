@@ -1,8 +1,6 @@
 """From the spectrogram to a RASS level: burn-in, bounded memory, holding and suppression."""
 
-from dataclasses import dataclass
-
-import numpy as np
+from typing import NamedTuple
 
 from edge.analysis.ordinal.network import MEMORY_STEPS, Network, median_level
 from edge.analysis.ordinal.spectrogram import STEP_S
@@ -25,8 +23,7 @@ def _ceiling(sedation: Record) -> int:
     return -4 if ratio >= begins and sedation["index"] < SUPPRESSED_BELOW_INDEX else 0
 
 
-@dataclass(frozen=True)
-class Level:
+class Level(NamedTuple):
     """The network made `score` and `learned` from its last `n_steps` columns, from a blank state.
 
     `rass` is `learned`, or lower because of suppression.
@@ -70,7 +67,7 @@ class LevelEstimator:
                 self._cycles[run] = cycle
 
     def _advance(self, columns_db: Float32, ceiling: int) -> Level | None:
-        for pair_db in np.repeat(columns_db[:, None], 2, axis=1):
+        for pair_db in columns_db[:, None].repeat(2, axis=1):
             step = self._network.step(pair_db, self._state)
             self._state = step.state
         self._n_steps = [n_steps + len(columns_db) for n_steps in self._n_steps]
@@ -79,4 +76,4 @@ class LevelEstimator:
             return None
         older = self._n_steps.index(n_steps)
         learned = median_level(step.probabilities[older])
-        return Level(min(learned, ceiling), learned, float(step.score[older]), n_steps)
+        return Level(min(learned, ceiling), learned, step.score.item(older), n_steps)

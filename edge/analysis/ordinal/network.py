@@ -1,5 +1,7 @@
 """Runs one step of the GRU."""
 
+from bisect import bisect_left
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +29,7 @@ class Step(NamedTuple):
 
 def median_level(probabilities: Float32) -> int:
     """The level with the least expected absolute error."""
-    return LEVELS[int((probabilities.cumsum() >= 0.5).argmax())]
+    return LEVELS[bisect_left(list(accumulate(probabilities.tolist()[:-1])), 0.5)]
 
 
 class Network:

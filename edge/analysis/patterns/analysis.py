@@ -1,5 +1,6 @@
 """Every 10 s: the pattern in each region, and the interpretation of the last five minutes."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from edge.analysis.model_files import open_model
 from edge.analysis.montage import Montage
-from edge.analysis.patterns import names, trends
+from edge.analysis.patterns import names
 from edge.analysis.patterns.coverage import blind_spots
 from edge.analysis.patterns.epoch import EpochReader
 from edge.analysis.patterns.extended import ExtendedMethod
@@ -15,6 +16,7 @@ from edge.analysis.patterns.interpretation import GRADES, Interpreter, Summary
 from edge.analysis.patterns.limits import FORMAT, MODEL_NAME, read_limits
 from edge.analysis.patterns.paper import PaperMethod
 from edge.analysis.patterns.rules import DIGITS, explain
+from edge.analysis.patterns.trends import Trends
 from edge.analysis.patterns.verdict import Method, Verdict
 from edge.analysis.quality import Quality
 from edge.analysis.records import Record, rounded
@@ -44,27 +46,28 @@ class PatternAnalysis:
         layout = self._reader.full_layout
         self._method = METHODS[method](montage)
         self._regions = list(layout.regions)
+        self._unread = Verdict(self._regions, {}, {})
         self._limits = read_limits(model, method, self._method.limit_names)
         self._sides = list(layout.sides)
-        self._aeeg = trends.AmplitudeIntegrator()
+        self._trends = Trends()
         self._interpreter = Interpreter(read_limits(model, "interpretation", GRADES))
         self.notices = blind_spots(layout, self._electrodes)
 
     def analyse(self, t: int, epoch_uv: Float64, ecg_uv: Float64 | None) -> list[Record]:
         """The two records of the (channels, 2500) raw samples that end at `t`. NaN is a gap."""
-        verdict = Verdict(names.ARTIFACT, dict.fromkeys(self._regions, names.ARTIFACT))
+        verdict = self._unread
         states = [Quality.GAP] * len(self._electrodes)
         aeeg_uv, spectra_db, bsi = dict.fromkeys(self._sides), dict.fromkeys(self._sides), None
-        if not (np.isnan(epoch_uv[0, 0]) and np.isnan(epoch_uv).all()):
+        if not (math.isnan(epoch_uv[0, 0]) and np.isnan(epoch_uv).all()):
             epoch = self._reader.read(epoch_uv, ecg_uv)
             states = list(epoch.states)
             if epoch.layout.leads:
                 measures = self._method.measure(epoch)
                 verdict = self._method.judge(measures, self._regions, self._limits)
             if verdict.overall != names.ARTIFACT:
-                aeeg_uv |= self._aeeg.margins_uv(epoch)
-                spectra_db |= trends.spectra_db(epoch)
-                bsi = trends.brain_symmetry_index(epoch)
+                aeeg_uv |= self._trends.aeeg_margins_uv(epoch)
+                spectra_db |= self._trends.spectra_db(epoch)
+                bsi = self._trends.brain_symmetry_index(epoch)
         deciding = verdict.deciding_regions
         is_periodic = verdict.overall in (names.GPD, names.LPD)
         rate_hz = verdict.mean("discharge_rate_hz", deciding) if is_periodic else None
@@ -90,11 +93,12 @@ class PatternAnalysis:
     def _grounds(self, verdict: Verdict) -> Record:
         """Each region's reasons, and the whole path through the tree for one that decided."""
         chosen = next(iter(verdict.deciding_regions or verdict.features), None)
+        rules, limits = self._method.rules, self._limits
         features = verdict.features[chosen] if chosen else {}
         return {
             "decided_by": chosen,
             "reasons": {
-                region: explain(self._method.rules, values, self._limits, region == chosen)
+                region: explain(rules, verdict.paths[region], values, limits, region == chosen)
                 for region, values in verdict.features.items()
             },
             "features": {name: rounded(value, DIGITS) for name, value in features.items()},

@@ -8,7 +8,9 @@ from scipy import signal
 
 from edge.analysis.patterns.epoch import FREQUENCIES_HZ
 from edge.analysis.patterns.names import N_EPOCH
+from edge.analysis.patterns.rules import Features
 from edge.analysis.timebase import RATE_HZ
+from edge.dsp.bands import BandSums
 from edge.dsp.core import Float32
 from edge.dsp.zero_phase import ZeroPhaseFilter
 
@@ -16,33 +18,40 @@ from edge.dsp.zero_phase import ZeroPhaseFilter
 FILTER_RATE_HZ, N_FILTERED = RATE_HZ // 2, N_EPOCH // 2
 STEP = 4
 WAVE_RATE_HZ = RATE_HZ / STEP
-N_WAVE = N_EPOCH // STEP
 TINY = 1e-9  # keeps a ratio finite
 
 # Section 2.2.2.
 DELTA_HZ, THETA_HZ, ALPHA_HZ = (0.5, 4.0), (4.0, 8.0), (8.0, 13.0)
 EDGE_BAND_HZ, EDGE_SHARE = (0.5, 15.0), 0.9
 HIGH_HZ, LOW_HZ = (25.0, 30.0), (0.5, 25.0)
+# Under 1.5 Hz lie sweat and roving eyes. A rhythm of 8 to 9 Hz is borderline: it is neither.
+SLOW_HZ, FAST_HZ = (1.5, 8.25), (9.25, 20.0)
+
+_BIN_HZ = float(FREQUENCIES_HZ[1])
 
 
 def bins(band_hz: tuple[float, float]) -> slice:
     """From the bin nearest the lower edge up to, but without, the one nearest the upper."""
-    return slice(*(round(edge_hz / FREQUENCIES_HZ[1]) for edge_hz in band_hz))
+    return slice(*(round(edge_hz / _BIN_HZ) for edge_hz in band_hz))
 
 
-def power(density: Float32, band_hz: tuple[float, float]) -> Float32:
-    return np.asarray(density[:, bins(band_hz)].sum(axis=1) * FREQUENCIES_HZ[1] + TINY)
+class SpectralFeatures:
+    def __init__(self) -> None:
+        read = map(bins, (EDGE_BAND_HZ, SLOW_HZ, FAST_HZ, ALPHA_HZ, DELTA_HZ, HIGH_HZ, LOW_HZ))
+        self._sums = BandSums(len(FREQUENCIES_HZ), [(b.start, b.stop) for b in read], EDGE_SHARE)
 
-
-def spectral_features(density: Float32) -> dict[str, NDArray[Any]]:
-    """The paper's three, for each row."""
-    cumulative = density[:, bins(EDGE_BAND_HZ)].cumsum(axis=1)
-    edge = (cumulative >= EDGE_SHARE * cumulative[:, -1:]).argmax(axis=1)
-    return {
-        "alpha_delta_ratio": power(density, ALPHA_HZ) / power(density, DELTA_HZ),
-        "spectral_edge_hz": FREQUENCIES_HZ[bins(EDGE_BAND_HZ)][edge],
-        "high_low_ratio": power(density, HIGH_HZ) / power(density, LOW_HZ),
-    }
+    def measure(self, density: Float32, weights: Float32) -> list[Features]:
+        """Slowness and the paper's three, for each weighted sum of the rows."""
+        tiny = TINY / _BIN_HZ
+        return [
+            {
+                "slow_fast_ratio": (slow + tiny) / (fast + tiny),
+                "alpha_delta_ratio": (alpha + tiny) / (delta + tiny),
+                "spectral_edge_hz": edge * _BIN_HZ,
+                "high_low_ratio": (high + tiny) / (low + tiny),
+            }
+            for edge, slow, fast, alpha, delta, high, low in self._sums.measure(density, weights)
+        ]
 
 
 def halved(samples_uv: Float32) -> Float32:
@@ -60,8 +69,8 @@ class Band:
         n_pad = round(FILTER_RATE_HZ / low_hz)
         self._filter = ZeroPhaseFilter(np.vstack(edges), N_FILTERED, n_pad)
 
-    def waves(self, halved_uv: Float32) -> Float32:
-        return self._filter.apply(halved_uv, STEP // 2)
+    def waves(self, halved_uv: Float32, out: Float32 | None = None) -> Float32:
+        return self._filter.apply(halved_uv, STEP // 2, out)
 
 
 def around(samples: Float32, times: NDArray[np.integer], offsets: NDArray[np.integer]) -> Float32:

@@ -1,8 +1,9 @@
 """Turns raw channels into filtered leads, leaving out what is not EEG."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
+from statistics import median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,11 @@ from edge.analysis import bandpass
 from edge.analysis.montage import Montage
 from edge.analysis.patterns.leads import Layout, choose_leads
 from edge.analysis.patterns.names import N_EPOCH
-from edge.analysis.quality import (
-    MAINS_FLOOR_UV,
-    InputChecker,
-    Quality,
-    first_fault,
-)
+from edge.analysis.quality import ABSURD_UV, MAINS_FLOOR_UV, InputChecker, Quality
 from edge.analysis.timebase import RATE_HZ
+from edge.dsp.artefacts import AmplitudeMeter
 from edge.dsp.core import Float32, Float64, Mask
-from edge.dsp.ranges import peak_to_peak
+from edge.dsp.mix import RowMixer
 from edge.dsp.spectra import PowerSpectrum
 from edge.dsp.zero_phase import ZeroPhaseFilter
 
@@ -35,15 +32,13 @@ MAINS_TO_EEG = 10.0
 MAX_BRIDGED_S = 0.4
 # Two electrodes that agree better than an amplifier's noise allows are shorted together.
 FLAT_RANGE_UV, _N_FLAT = 0.5, 2 * RATE_HZ
-ABSURD_UV = 1e9  # would overflow single precision when squared
-_N_LAYOUTS = 32
+N_LAYOUTS = 32
 
 
-@dataclass(frozen=True)
-class Epoch:
+class Epoch(NamedTuple):
     """`leads_uv` and `density` (uV^2/Hz) have a row for each lead of `layout`, and are all usable.
 
-    `channels_uv` is unfiltered and without its drift. `states` has an entry for each of its rows.
+    `channels_uv` is as recorded, with brief gaps bridged. `states` describes each of its rows.
     """
 
     layout: Layout
@@ -55,26 +50,16 @@ class Epoch:
 
 
 FREQUENCIES_HZ = np.arange(N_WELCH // 2 + 1) * (RATE_HZ / N_WELCH)
-_RAMP = np.linspace(-1, 1, N_EPOCH)
-_LINE = np.array([np.ones(N_EPOCH), _RAMP])
-_LINE_FIT = np.linalg.pinv(_LINE)
-_MAINS_PHASES = 2 * np.pi * np.outer(np.arange(RATE_HZ // 2), bandpass.MAINS_HZ) / RATE_HZ
-_MAINS_WAVES = np.hstack([np.cos(_MAINS_PHASES), np.sin(_MAINS_PHASES)]).astype(np.float32)
+# Mains is sought in half-second pieces, which is coarse enough for a grid that is a little off.
+_MAINS_PHASES = 2 * np.pi * np.outer(bandpass.MAINS_HZ, np.arange(RATE_HZ // 2)) / RATE_HZ
+_MAINS_WAVES = np.vstack([np.cos(_MAINS_PHASES), np.sin(_MAINS_PHASES)]).astype(np.float32)
 
 
 def paper_filter() -> ZeroPhaseFilter:
     return ZeroPhaseFilter(bandpass.design(*BAND_HZ, EDGE_ORDER, EDGE_ORDER), N_EPOCH, N_PAD)
 
 
-def _without_drift(samples_uv: Float64) -> Float64:
-    level: Float64 = samples_uv - samples_uv @ _LINE_FIT @ _LINE
-    return level
-
-
 def _bridged(samples_uv: Float64) -> Float64:
-    flat_uv = samples_uv.ravel()
-    if flat_uv @ flat_uv < ABSURD_UV**2:
-        return samples_uv
     missing = ~(np.abs(samples_uv) < ABSURD_UV)
     bridged = np.where(missing, np.nan, samples_uv)
     for row, gap in zip(bridged, missing, strict=True):
@@ -83,23 +68,20 @@ def _bridged(samples_uv: Float64) -> Float64:
     return bridged
 
 
-def _mains_rms_uv(samples_uv: Float32) -> Float32:
-    """From half-second pieces, which is coarse enough for a grid that is a little off."""
-    parts = (samples_uv.reshape(-1, len(_MAINS_WAVES)) @ _MAINS_WAVES).reshape(len(samples_uv), -1)
-    power = np.einsum("rn,rn->r", parts, parts) * (2 / (len(_MAINS_WAVES) * N_EPOCH))
-    return np.asarray(np.sqrt(power))
-
-
-def _lead_faults(raw_uv: Float32, leads_uv: Float32) -> dict[Quality, Mask]:
-    rms_uv = np.sqrt(np.einsum("rn,rn->r", leads_uv, leads_uv) / N_EPOCH)
-    typical_uv = np.sort(rms_uv)[(len(rms_uv) - 1) // 2]
-    ranges_uv = peak_to_peak(leads_uv, _N_FLAT, _N_FLAT)
-    return {
-        Quality.FLAT: ranges_uv.min(axis=1) < FLAT_RANGE_UV,
-        Quality.MAINS: _mains_rms_uv(raw_uv) > np.maximum(MAINS_TO_EEG * rms_uv, MAINS_FLOOR_UV),
-        Quality.AMPLITUDE: (ranges_uv.max(axis=1) > MAX_RANGE_UV)
-        | (rms_uv > max(OUTLIER_RMS_UV, OUTLIER_RATIO * typical_uv)),
-    }
+def _lead_faults(amplitudes_uv: Sequence[Sequence[float]]) -> list[Quality]:
+    typical_uv = median_low([lead[0] for lead in amplitudes_uv])
+    outlier_uv = max(OUTLIER_RMS_UV, OUTLIER_RATIO * typical_uv)
+    faults = []
+    for rms_uv, least_uv, greatest_uv, mains_uv in amplitudes_uv:
+        if least_uv < FLAT_RANGE_UV:
+            faults.append(Quality.FLAT)
+        elif mains_uv > MAINS_FLOOR_UV and mains_uv > MAINS_TO_EEG * rms_uv:
+            faults.append(Quality.MAINS)
+        elif greatest_uv > MAX_RANGE_UV or rms_uv > outlier_uv:
+            faults.append(Quality.AMPLITUDE)
+        else:
+            faults.append(Quality.OK)
+    return faults
 
 
 class EpochReader:
@@ -109,8 +91,10 @@ class EpochReader:
         self._montage = montage
         self._inputs = InputChecker(montage.channels, N_EPOCH)
         self._filter = paper_filter()
+        self._amplitudes = AmplitudeMeter(N_EPOCH, _N_FLAT, _MAINS_WAVES)
+        self._ecg_mixer = RowMixer(np.ones((1, 1)))
         self._welch = PowerSpectrum.welch(N_EPOCH, RATE_HZ, N_WELCH)
-        self._layout = lru_cache(_N_LAYOUTS)(self._build_layout)
+        self._layout = lru_cache(N_LAYOUTS)(self._build_layout)
         self.full_layout = self._layout((True,) * len(montage.channels), ())
 
     def _build_layout(self, working: tuple[bool, ...], spoilt: tuple[int, ...]) -> Layout:
@@ -118,31 +102,31 @@ class EpochReader:
         return Layout([lead for row, lead in enumerate(leads) if row not in spoilt], len(working))
 
     def read(self, epoch_uv: Float64, ecg_uv: Float64 | None) -> Epoch:
-        with np.errstate(invalid="ignore", over="ignore"):
+        states = self._inputs.check(epoch_uv)
+        if Quality.GAP in states:
             epoch_uv = _bridged(epoch_uv)
-            ecg_uv = None if ecg_uv is None else _bridged(ecg_uv[None])[0]
-            states = first_fault(self._inputs.check(epoch_uv))
-        working = tuple(state is Quality.OK for state in states)
-        if not all(working):
-            epoch_uv = np.where(np.array(working)[:, None], epoch_uv, 0.0)
-        channels_uv = _without_drift(epoch_uv)
+            states = self._inputs.check(epoch_uv)
+        working = tuple([state is Quality.OK for state in states])
         layout = self._layout(working, ())
         leads_uv = np.zeros((0, N_EPOCH), np.float32)
         if layout.leads:
-            raw_uv = (layout.weights @ channels_uv).astype(np.float32)
+            raw_uv = layout.mixer.levelled(epoch_uv)
             leads_uv = self._filter.apply(raw_uv)
-            faults = first_fault(_lead_faults(raw_uv, leads_uv))
-            spoilt = tuple(row for row, fault in enumerate(faults) if fault is not Quality.OK)
-            if spoilt:
-                _blame_channels(states, faults, layout.weights != 0)
+            faults = _lead_faults(self._amplitudes.measure(raw_uv, leads_uv))
+            if faults.count(Quality.OK) < len(faults):
+                spoilt = tuple(row for row, fault in enumerate(faults) if fault is not Quality.OK)
+                _blame_channels(states, faults, layout.mixer.uses)
                 layout, leads_uv = self._layout(working, spoilt), np.delete(leads_uv, spoilt, 0)
         density = self._welch.power(leads_uv)
-        return Epoch(layout, leads_uv, density, channels_uv, states, self._ecg(ecg_uv))
+        return Epoch(layout, leads_uv, density, epoch_uv, states, self._ecg(ecg_uv))
 
     def _ecg(self, ecg_uv: Float64 | None) -> Float32 | None:
-        if ecg_uv is None or np.isnan(ecg_uv.sum()):
+        if ecg_uv is None:
             return None
-        return self._filter.apply(_without_drift(ecg_uv[None]).astype(np.float32))
+        row_uv = _bridged(ecg_uv[None])
+        if np.isnan(row_uv.sum()):
+            return None
+        return self._filter.apply(self._ecg_mixer.levelled(row_uv))
 
 
 def _blame_channels(states: list[Quality], faults: Sequence[Quality], uses: Mask) -> None:

@@ -1,17 +1,17 @@
 """The default method: the paper's classes and LPD, from features that hold up on real ICU EEG."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from edge.analysis.montage import Montage
 from edge.analysis.patterns import names
-from edge.analysis.patterns.background import background_features
 from edge.analysis.patterns.bands import halved
-from edge.analysis.patterns.discharges import find_discharges, transient_finder
-from edge.analysis.patterns.epoch import Epoch
+from edge.analysis.patterns.discharges import DischargeFinder, transient_finder
+from edge.analysis.patterns.epoch import N_LAYOUTS, Epoch
 from edge.analysis.patterns.extended_rules import RULES
 from edge.analysis.patterns.heartbeat import BeatFinder, heartbeat_share, without_heartbeat
-from edge.analysis.patterns.leads import N_FULL_LEADS
-from edge.analysis.patterns.rhythms import rhythm_features
+from edge.analysis.patterns.leads import N_FULL_LEADS, Layout
+from edge.analysis.patterns.regions import RegionReader
 from edge.analysis.patterns.rules import Limits, Rule, limits_of
 from edge.analysis.patterns.score import SCORE_OFFSET, SCORE_WEIGHTS, with_scores
 from edge.analysis.patterns.verdict import Measures, Verdict, verdict_by
@@ -29,38 +29,47 @@ class ExtendedMethod:
         self._finder = transient_finder(max(N_FULL_LEADS, len(montage.channels)))
         self._bands = WaveBands()
         self._beats = BeatFinder()
+        self._readers = lru_cache(N_LAYOUTS)(self._build_readers)
+
+    def _build_readers(self, layout: Layout) -> tuple[RegionReader, dict[str, DischargeFinder]]:
+        finders = {side: DischargeFinder(self._finder, layout, side) for side in layout.sides}
+        return RegionReader(layout), finders
 
     def measure(self, epoch: Epoch) -> Measures:
         layout, beats = epoch.layout, self._beats.find(epoch.ecg_uv)
+        reader, finders = self._readers(layout)
         leads_uv = epoch.leads_uv if beats is None else without_heartbeat(epoch.leads_uv, beats)
         waves = self._bands.split(halved(leads_uv) / layout.gains)
-        events = {side: find_discharges(self._finder, waves, layout, side) for side in layout.sides}
+        events = {side: finder.find(waves) for side, finder in finders.items()}
         heartbeat = {side: heartbeat_share(found, beats) for side, found in events.items()}
-        cardiac = [events[side].train for side in events if heartbeat[side] >= HEARTBEAT_SHARE]
-        background = background_features(epoch, waves, cardiac)
-        rhythms = rhythm_features(waves, layout)
+        cardiac = [t for s in events if heartbeat[s] >= HEARTBEAT_SHARE for t in events[s].train]
+        backgrounds = reader.background(epoch.density, waves, cardiac)
         whole_head = {
-            "highest_voltage_uv": max(features["voltage_uv"] for features in background.values()),
+            "highest_voltage_uv": max([features["voltage_uv"] for features in backgrounds]),
             "working_share": epoch.states.count(Quality.OK) / len(epoch.states),
         }
-        measures = {}
-        for region in layout.regions:
-            side = names.side_of(region)
-            on_side = [background[other] for other in background if names.side_of(other) == side]
-            measures[region] = {
-                **background[region],
+        sides = list(map(names.side_of, layout.regions))
+        slowness = dict.fromkeys(sides, 0.0)
+        for side, background in zip(sides, backgrounds, strict=True):
+            slowness[side] = max(slowness[side], background["slow_fast_ratio"])
+        return {
+            region: {
+                **background,
                 **whole_head,
-                **rhythms[region],
+                **rhythm,
                 **events[side].features,
-                "ictal_share": rhythms[region]["ictal_uv"] / background[region]["voltage_uv"],
+                "ictal_share": rhythm["ictal_uv"] / background["voltage_uv"],
                 "region_share": events[side].region_shares[region],
                 "heartbeat": heartbeat[side],
-                "side_slowness": max(features["slow_fast_ratio"] for features in on_side),
+                "side_slowness": slowness[side],
                 "by_the_eyes": layout.by_the_eyes[region],
                 "posterior": region.endswith("posterior"),
                 "leads": len(layout.sides[side]),
             }
-        return measures
+            for region, side, background, rhythm in zip(
+                layout.regions, sides, backgrounds, reader.rhythms(waves), strict=True
+            )
+        }
 
     @staticmethod
     def judge(measures: Measures, regions: Sequence[str], limits: Limits) -> Verdict:

@@ -73,7 +73,7 @@ def without_heartbeat(leads_uv: Float32, beats: Times) -> Float32:
 def heartbeat_share(discharges: Discharges, beats: Times | None) -> float:
     """The share of the events that fall on a heartbeat. Without beats, 1 or 0 by their look."""
     if beats is not None:
-        distances = np.abs(discharges.train[:, None] - beats / STEP).min(axis=1)
+        distances = np.abs(np.subtract.outer(discharges.train, beats / STEP)).min(axis=1)
         return np.count_nonzero(distances <= COINCIDENT) / len(distances)
     features = discharges.features
     return float(

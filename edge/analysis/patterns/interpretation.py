@@ -1,9 +1,9 @@
 """The last five minutes in words: section 2.4 of Cloostermans et al. 2011, and seizure burden."""
 
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from statistics import median
+from typing import NamedTuple
 
 from edge.analysis.patterns import names
 from edge.analysis.patterns.names import EPOCH_S, REGIONS
@@ -34,8 +34,7 @@ WORDS = {
 }
 
 
-@dataclass(frozen=True)
-class Summary:
+class Summary(NamedTuple):
     """What is kept of an epoch."""
 
     overall: str
@@ -45,9 +44,16 @@ class Summary:
     spectral_edge_hz: float | None = None
 
 
+Tally = dict[str, int]  # the epochs of each class, in the order of urgency
+
+
+def _empty_tally() -> Tally:
+    return dict.fromkeys(names.CLASSES, 0)
+
+
 def most_frequent(patterns: Iterable[str]) -> str:
     """A tie goes to the more urgent class."""
-    return max(names.CLASSES, key=Counter(patterns).__getitem__)
+    return max(names.CLASSES, key=list(patterns).count)
 
 
 def _median(values: Iterable[float | None]) -> float | None:
@@ -55,12 +61,12 @@ def _median(values: Iterable[float | None]) -> float | None:
     return median(known) if known else None
 
 
-def _region_class(patterns: Sequence[str], always_isoelectric: bool) -> tuple[str, bool]:
+def _region_class(tally: Tally, n_epochs: int, always_isoelectric: bool) -> tuple[str, bool]:
     """The most frequent class with the paper's two exceptions, and whether bursts are far apart."""
-    n_low = patterns.count(names.ISOELECTRIC) + patterns.count(names.LOW_VOLTAGE)
-    if 2 * n_low > len(patterns) and patterns.count(names.BURST_SUPPRESSION) >= FEW_BURSTS:
+    n_low = tally[names.ISOELECTRIC] + tally[names.LOW_VOLTAGE]
+    if 2 * n_low > n_epochs and tally[names.BURST_SUPPRESSION] >= FEW_BURSTS:
         return names.BURST_SUPPRESSION, True
-    pattern = most_frequent(patterns)
+    pattern = max(tally, key=tally.__getitem__)
     if pattern == names.ISOELECTRIC and not always_isoelectric:
         return names.LOW_VOLTAGE, False
     return pattern, False
@@ -83,26 +89,32 @@ def _where(found: Sequence[str], regions: Iterable[str]) -> str:
 class Interpreter:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._epochs = deque[Summary](maxlen=N_SPAN)
+        self._epochs = deque[Summary]()
+        self._overall = _empty_tally()
+        self._regions = defaultdict[str, Tally](_empty_tally)
         self._n_unreadable = 0
 
+    def _count(self, summary: Summary, step: int) -> None:
+        self._overall[summary.overall] += step
+        for region, pattern in summary.regions.items():
+            self._regions[region][pattern] += step
+
     def add(self, t: int, summary: Summary) -> Record:
-        epochs = self._epochs
+        epochs, counts = self._epochs, self._overall
         epochs.append(summary)
+        self._count(summary, 1)
+        if len(epochs) > N_SPAN:
+            self._count(epochs.popleft(), -1)
         self._n_unreadable = self._n_unreadable + 1 if summary.overall == names.ARTIFACT else 0
-        always_isoelectric = len(epochs) == N_SPAN and all(
-            set(epoch.regions.values()) == {names.ISOELECTRIC} for epoch in epochs
-        )
-        classes = {
-            region: _region_class([epoch.regions[region] for epoch in epochs], always_isoelectric)
-            for region in summary.regions
-        }
-        regions = {region: pattern for region, (pattern, _) in classes.items()}
+        n_silent = min([tally[names.ISOELECTRIC] for tally in self._regions.values()], default=0)
+        regions, has_long_intervals = {}, False
+        for region, tally in self._regions.items():
+            regions[region], is_long = _region_class(tally, len(epochs), n_silent == N_SPAN)
+            has_long_intervals |= is_long
         overall = overall_class(regions.values())
-        counts = Counter(epoch.overall for epoch in epochs)
         n_readable = len(epochs) - counts[names.ARTIFACT]
-        bsi = None if overall == names.ARTIFACT else _median(epoch.bsi for epoch in epochs)
-        rate_hz = _median(epoch.discharge_rate_hz for epoch in epochs if epoch.overall == overall)
+        bsi = None if overall == names.ARTIFACT else _median([epoch.bsi for epoch in epochs])
+        rate_hz = _median([epoch.discharge_rate_hz for epoch in epochs if epoch.overall == overall])
         record: Record = {
             "kind": "interpretation",
             "t": t,
@@ -111,7 +123,7 @@ class Interpreter:
             "overall": overall,
             "regions": {region: regions.get(region) for region in REGIONS},
             "slowing": self._slowing(regions),
-            "long_interburst_intervals": any(is_long for _, is_long in classes.values()),
+            "long_interburst_intervals": has_long_intervals,
             "discharge_rate_hz": rounded(rate_hz, 2),
             "bsi": rounded(bsi, 3),
             "symmetry": self._symmetry(bsi),
@@ -122,7 +134,7 @@ class Interpreter:
         if self._n_unreadable and overall != names.ARTIFACT:
             duration = _duration(self._n_unreadable * EPOCH_S)
             sentences[0] = f"no readable signal for {duration}. Before that: {sentences[0]}"
-        record["text"] = " ".join(f"{words[0].upper()}{words[1:]}." for words in sentences)
+        record["text"] = " ".join([f"{words[0].upper()}{words[1:]}." for words in sentences])
         return record
 
     def _slowing(self, regions: Mapping[str, str]) -> str | None:
@@ -131,7 +143,7 @@ class Interpreter:
             return None
         if read != {names.SLOWING}:
             return "regional"
-        edge_hz = _median(epoch.spectral_edge_hz for epoch in self._epochs) or 0.0
+        edge_hz = _median([epoch.spectral_edge_hz for epoch in self._epochs]) or 0.0
         if edge_hz < self._limits["severe_slowing_edge_hz"]:
             return "severe"
         return "marked" if edge_hz < self._limits["marked_slowing_edge_hz"] else "moderate"
@@ -155,9 +167,7 @@ class Interpreter:
                 words += f" at {record['discharge_rate_hz']:.1f} Hz"
             yield words + _where([r for r in regions if regions[r] == pattern], regions)
 
-    def _remarks(
-        self, record: Record, regions: Mapping[str, str], counts: Counter[str]
-    ) -> Iterable[str]:
+    def _remarks(self, record: Record, regions: Mapping[str, str], counts: Tally) -> Iterable[str]:
         """What the most frequent class would hide."""
         span = _duration(record["span_s"])
         for pattern in names.EPILEPTIFORM:

@@ -7,10 +7,10 @@ from itertools import combinations, product
 import numpy as np
 from numpy.typing import NDArray
 
-from edge.analysis.montage import Derivation, Montage
+from edge.analysis.montage import Derivation, Mixer, Montage
 from edge.analysis.patterns import head
 from edge.analysis.patterns.names import LEFT, REGIONS, RIGHT, UNSIDED, side_of
-from edge.dsp.core import Float32, Float64
+from edge.dsp.core import Float32
 
 N_FULL_LEADS = 16
 
@@ -128,20 +128,12 @@ def _region_rows(leads: Sequence[Lead], region: str) -> list[int]:
     return centred or [row for row, lead in on_side if any(y * sign > 0 for _, y in lead.places)]
 
 
-def weight_matrix(derivations: Sequence[Derivation], n_channels: int) -> Float64:
-    weights = np.zeros((len(derivations), n_channels))
-    for index, derivation in enumerate(derivations):
-        for row, weight in derivation.terms:
-            weights[index, row] += weight
-    return weights
-
-
 class Layout:
     """Leads, and which of them make up each region, each side and each left-right pair."""
 
     def __init__(self, leads: Sequence[Lead], n_channels: int) -> None:
         self.leads = leads
-        self.weights = weight_matrix([lead.derivation for lead in leads], n_channels)
+        self.mixer = Mixer([lead.derivation for lead in leads], n_channels)
         self.gains = np.array([lead.gain for lead in leads], np.float32)[:, None]
         self.sees_eyes = np.array([lead.sees_eyes for lead in leads], bool)
         self.regions = {

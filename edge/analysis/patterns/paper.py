@@ -18,6 +18,7 @@ from edge.analysis.quality import Quality
 from edge.analysis.timebase import RATE_HZ
 from edge.dsp.bursts import BurstCounter
 from edge.dsp.core import Float32, Float64, Mask
+from edge.dsp.mix import RowMixer
 from edge.dsp.periodicity import Periodicity
 from edge.dsp.spectra import PowerSpectrum, RealFft
 
@@ -26,6 +27,7 @@ COHERENCE_HZ = (0.5, 15.0)  # section 2.2.4
 # region's 6 or 7, the third most periodic counts.
 BURST_SHARE, QUIET_SHARE, PERIODIC_SHARE = 11 / 19, 10 / 19, 3 / 7
 
+_SPECTRAL = ("alpha_delta_ratio", "spectral_edge_hz", "high_low_ratio")
 _PERIODIC = ("periodicity", "<", "seizure_periodicity")
 _LARGE = ("mean_amplitude_uv", ">=", "high_amplitude_uv")
 # Table 3 gives this order. The two rules for seizure are the subtree of Fig. 4.
@@ -104,6 +106,7 @@ class PaperMethod:
         self._montage = lru_cache(32)(partial(SourceMontage, montage))
         self._filter = paper_filter()
         self._welch = PowerSpectrum.welch(N_EPOCH, RATE_HZ, N_WELCH)
+        self._spectra = bands.SpectralFeatures()
         self._bursts = BurstCounter(N_EPOCH, RATE_HZ)
         self._periodicity = Periodicity(RATE_HZ)
         self._coherence = NeighbourCoherence()
@@ -113,14 +116,18 @@ class PaperMethod:
         n_rows = len(montage.source)
         if not n_rows:
             return {}
-        mixed_uv = np.vstack([montage.source, montage.average]) @ epoch.channels_uv
-        source_uv, average_uv = np.split(self._filter.apply(mixed_uv.astype(np.float32)), 2)
+        mixed_uv = RowMixer(np.vstack([montage.source, montage.average])).levelled(
+            epoch.channels_uv
+        )
+        source_uv, average_uv = np.split(self._filter.apply(mixed_uv), 2)
         n_bursts, n_suppressions = self._bursts.count(
             average_uv, rows_needed(BURST_SHARE, n_rows), rows_needed(QUIET_SHARE, n_rows)
         )
+        density = self._welch.power(source_uv)
+        spectra = self._spectra.measure(density, np.eye(n_rows, dtype=np.float32))
         by_row = {
             "mean_amplitude_uv": np.abs(source_uv).mean(axis=1),
-            **bands.spectral_features(self._welch.power(source_uv)),
+            **{name: np.array([row[name] for row in spectra]) for name in _SPECTRAL},
             "coherence": self._coherence.measure(source_uv, montage.neighbours),
             "ecg_correlation": _ecg_correlation(source_uv, epoch.ecg_uv),
         }

@@ -1,6 +1,7 @@
 """The discharge score: a weighted sum that is above zero for periodic discharges."""
 
 import math
+import operator
 
 from edge.analysis.patterns import names
 from edge.analysis.patterns.rules import Features, Limits
@@ -47,21 +48,25 @@ def score_terms(features: Features) -> list[float]:
 
 
 def discharge_score(features: Features, limits: Limits) -> float:
-    terms = zip(SCORE_WEIGHTS, score_terms(features), strict=True)
-    return limits[SCORE_OFFSET] + sum(limits[weight] * term for weight, term in terms)
+    weights = map(limits.__getitem__, SCORE_WEIGHTS)
+    return float(limits[SCORE_OFFSET] + sum(map(operator.mul, weights, score_terms(features))))
 
 
 def with_scores(measures: Measures, limits: Limits) -> Measures:
     """The side with the clearer events speaks for both, unless the other has a focus of its own."""
+    scores: dict[str, float] = {}  # the terms belong to a side, so its regions share one score
     scored = {}
     for region, features in measures.items():
-        score = discharge_score(features, limits)
-        scored[region] = features | {"discharge_score": score, "side_score": score}
-    leader = max(scored, key=lambda region: scored[region]["discharge_score"])
-    leading = {name: scored[leader][name] for name in _DISCHARGE_FEATURES}
-    leading_ratio, lateralised = scored[leader]["side_ratio"], limits["lateralised_ratio"]
+        side = names.side_of(region)
+        if side not in scores:
+            scores[side] = discharge_score(features, limits)
+        scored[region] = {**features, "discharge_score": scores[side], "side_score": scores[side]}
+    leading_side = max(scores, key=scores.__getitem__)
+    leader = next(scored[region] for region in scored if names.side_of(region) == leading_side)
+    leading = {name: leader[name] for name in _DISCHARGE_FEATURES}
+    leading["side_ratio"] = 1 / leader["side_ratio"]
     for region, features in scored.items():
-        is_own_focus = min(features["side_ratio"], leading_ratio) >= lateralised
-        if names.side_of(region) != names.side_of(leader) and not is_own_focus:
-            features |= leading | {"side_ratio": 1 / leading_ratio}
+        least_ratio = min(features["side_ratio"], leader["side_ratio"])
+        if names.side_of(region) != leading_side and least_ratio < limits["lateralised_ratio"]:
+            features |= leading
     return scored

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edge.analysis.montage import Montage
+from edge.analysis.montage import Montage, weight_matrix
 from edge.analysis.patterns import head
-from edge.analysis.patterns.leads import differences, weight_matrix
+from edge.analysis.patterns.leads import differences
 from edge.analysis.patterns.names import REGIONS, UNSIDED, side_of
 
 _SAME_DISTANCE = 1e-6

@@ -1,27 +1,27 @@
 """What a method concludes from one epoch, and how its regions make one class."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from edge.analysis.patterns import names
 from edge.analysis.patterns.epoch import Epoch
-from edge.analysis.patterns.rules import Features, Limits, Rule, decide
+from edge.analysis.patterns.rules import Features, Limits, Rule, Walk, walk
 
 Measures = dict[str, Features]  # by region; one that could not be read is absent
 
 
-@dataclass(frozen=True)
 class Verdict:
-    """`regions` has every region with electrodes, and `features` those that could be read."""
+    """`regions` has every region with electrodes; `features` and `paths` those that were read."""
 
-    overall: str
-    regions: Mapping[str, str]
-    features: Measures = field(default_factory=dict)
-
-    @property
-    def deciding_regions(self) -> list[str]:
-        return [region for region in self.features if self.regions[region] == self.overall]
+    def __init__(self, regions: Iterable[str], features: Measures, paths: dict[str, Walk]) -> None:
+        self.features, self.paths = features, paths
+        self.regions = dict.fromkeys(regions, names.ARTIFACT)
+        for region, path in paths.items():
+            self.regions[region] = path.pattern
+        self.overall = overall_class(self.regions.values())
+        self.deciding_regions = [
+            region for region in paths if paths[region].pattern == self.overall
+        ]
 
     @property
     def side(self) -> str | None:
@@ -51,12 +51,8 @@ class Method(Protocol):
 def verdict_by(
     rules: Sequence[Rule], measures: Measures, regions: Sequence[str], limits: Limits
 ) -> Verdict:
-    patterns = dict.fromkeys(regions, names.ARTIFACT)
-    for region in regions:
-        if region in measures:
-            patterns[region] = decide(rules, measures[region], limits)
     read = {region: measures[region] for region in regions if region in measures}
-    return Verdict(overall_class(patterns.values()), patterns, read)
+    return Verdict(regions, read, {region: walk(rules, read[region], limits) for region in read})
 
 
 def overall_class(patterns: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from edge.analysis.rass.lessons import LessonBook
 from edge.analysis.rass.observation import Observer
 from edge.analysis.rass.prior import STAND_IN_LABELS, Prior, open_rass_model
 from edge.analysis.rass.spectrogram import Spectrogram
-from edge.analysis.records import Record
+from edge.analysis.records import Record, rounded
 from edge.dsp.arow import RULES
 from edge.dsp.core import Float64
 from edge.errors import InputError
@@ -71,9 +71,9 @@ class RassAnalysis:
             features = self._calibration.features(np.array([t], float), observations, depth)
             adapted = self._calibration.levels(features, observations)
         return {
-            "rass": int(adapted[0]),
-            "rass_generic": int(generic[0]),
-            "rass_confidence": round(self._calibration.confidence(t, features[0]), 3),
+            "rass": adapted[0],
+            "rass_generic": generic[0],
+            "rass_confidence": rounded(self._calibration.confidence(t, features[0]), 3),
         }
 
     def assess(self, assessment: Assessment, lesson: bytes | None = None) -> None:

@@ -1,12 +1,14 @@
 """The population model after a patient's lessons. It depends on nothing else."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from edge.analysis.assessment import MIN_RASS
 from edge.analysis.rass.drift import Drift
 from edge.analysis.rass.lessons import Lesson
-from edge.analysis.rass.levels import LEVELS, Levels, ceiling, one_vs_rest
+from edge.analysis.rass.levels import LEVELS, ceiling, one_vs_rest
 from edge.analysis.rass.observation import N_VALUES, SUPPRESSION
 from edge.analysis.rass.prior import Prior
 from edge.dsp.arow import Classifiers
@@ -16,12 +18,6 @@ DEFAULT_RULE = "arow"
 MAX_LESSONS = 48  # the newest; four days of two-hourly scores, and a bound on the work
 CONFIDENCE_HALF_LIFE_S = 3600
 UNCALIBRATED_SHARE = 0.5  # of its confidence, that a calibration keeps however old it is
-
-
-def strongest(scores: Float64, observations: Float64, offset_levels: int = 0) -> Levels:
-    """The level whose classifier scores highest, as far as suppression allows."""
-    levels = LEVELS[0] + np.maximum(scores.argmax(axis=1) + offset_levels, 0)
-    return np.asarray(np.minimum(levels, ceiling(observations[:, SUPPRESSION])))
 
 
 class Calibration:
@@ -34,7 +30,7 @@ class Calibration:
         observations = np.array([lesson.observation for lesson in lessons]).reshape(-1, N_VALUES)
         levels = np.array([min(lesson.rass, LEVELS[-1]) for lesson in lessons], np.intp)
         # A score that suppression rules out would teach that deep EEG is light.
-        is_possible = levels <= ceiling(observations[:, SUPPRESSION]) + 1
+        is_possible = levels - 1 <= list(map(ceiling, observations[:, SUPPRESSION]))
         t = np.array([lesson.t for lesson in lessons], float)[is_possible]
         observations, levels = observations[is_possible], levels[is_possible]
         depth = prior.depth(observations)
@@ -56,14 +52,20 @@ class Calibration:
         """`depth` is the prior's for these observations."""
         return self._prior.features(observations, depth + self._drift.shift(t, depth))
 
-    def levels(self, features: Float64, observations: Float64) -> Levels:
-        scores = features @ self._classifiers.means.T
-        return strongest(scores, observations, self._account.offset_levels)
+    def levels(self, features: Float64, observations: Float64) -> list[int]:
+        """For each row, the level whose classifier scores highest, as far as suppression allows."""
+        strongest = features.dot(self._classifiers.means.T).argmax(axis=1).tolist()
+        return [
+            min(MIN_RASS + max(position + self._account.offset_levels, 0), ceiling(ratio))
+            for position, ratio in zip(
+                strongest, observations[:, SUPPRESSION].tolist(), strict=True
+            )
+        ]
 
     def confidence(self, t: float, features: Float64) -> float:
         """From 0 to 1, for one row of features. It falls with x'Sx and the last score's age."""
-        variance = self._classifiers.variances(features).sum() / len(LEVELS)
-        familiarity = 1 / (1 + max(variance, 0) / (4 * self._prior.typical_variance))
-        age_s = np.inf if self.last_lesson_t is None else t - self.last_lesson_t
+        variance = sum(self._classifiers.variances(features).tolist()) / len(LEVELS)
+        familiarity = 1 / (1 + max(variance, 0) / (4 * float(self._prior.typical_variance)))
+        age_s = math.inf if self.last_lesson_t is None else t - self.last_lesson_t
         freshness = 0.5 ** (age_s / CONFIDENCE_HALF_LIFE_S)
         return float(familiarity * (UNCALIBRATED_SHARE + (1 - UNCALIBRATED_SHARE) * freshness))

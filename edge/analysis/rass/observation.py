@@ -8,6 +8,7 @@ import numpy as np
 
 from edge.analysis.rass.spectrogram import (
     MEMORY_S,
+    N_BINS,
     N_SLOTS,
     N_WIDE_SEGMENTS,
     WIDE_EDGES_HZ,
@@ -15,7 +16,7 @@ from edge.analysis.rass.spectrogram import (
     Spectra,
 )
 from edge.analysis.records import Record
-from edge.dsp.core import Float64
+from edge.dsp.core import Float32, Float64
 from edge.errors import InputError
 
 NOISE_RATIO = 0.02  # a lag of half a minute; the paper's 1e-4 is one of seven minutes
@@ -35,21 +36,24 @@ N_VALUES = SPECTRA.stop
 _MAGIC = b"RL\x01"  # the last byte is the format's version
 _STORED = np.dtype("<f2")
 _MAX_VALUE = 200.0
-_BAND_AVERAGER = np.repeat(np.eye(N_BANDS), BINS_PER_BAND, axis=0) / BINS_PER_BAND
+_IN_BAND = np.arange(N_BINS)[:, None] // BINS_PER_BAND == np.arange(N_BANDS)
+_BAND_AVERAGER = _IN_BAND.astype(np.float32) / BINS_PER_BAND
 
 
 @cache
-def _rank_averager(n_values: int) -> Float64:
+def _rank_averager(n_values: int) -> Float32:
     ranks = (np.arange(n_values) + 0.5) / n_values
     within = np.array([(low <= ranks) & (ranks < high) for low, high in BACKGROUND_RANKS])
-    return np.asarray(within / within.sum(axis=1, keepdims=True))
+    return np.asarray(within / within.sum(axis=1, keepdims=True), np.float32)
 
 
 class Observer:
     def __init__(self) -> None:
         self._kalman = KalmanFilter(NOISE_RATIO, N_BANDS)
         self._times = deque[int](maxlen=N_BACKGROUND_EPOCHS)
-        self._wide_db = np.zeros((N_WIDE_BANDS, N_BACKGROUND_EPOCHS * N_WIDE_SEGMENTS))
+        self._wide_db = np.zeros((N_BACKGROUND_EPOCHS * N_WIDE_SEGMENTS, N_WIDE_BANDS), np.float32)
+        self._newer_db = self._wide_db[:-N_WIDE_SEGMENTS].ravel()
+        self._older_db = self._wide_db[N_WIDE_SEGMENTS:].ravel()
 
     @property
     def is_settled(self) -> bool:
@@ -61,16 +65,17 @@ class Observer:
         self._times.append(t)
         while self._times[0] < t - MEMORY_S:
             self._times.popleft()
-        self._wide_db[:, N_WIDE_SEGMENTS:] = self._wide_db[:, :-N_WIDE_SEGMENTS]
-        self._wide_db[:, :N_WIDE_SEGMENTS] = spectra.wide_db.T
-        ranked_db = np.sort(self._wide_db[:, : len(self._times) * N_WIDE_SEGMENTS])
-        bands_db = spectra.paper_db[:, : len(_BAND_AVERAGER)] @ _BAND_AVERAGER
+        self._older_db[:] = self._newer_db
+        self._wide_db[:N_WIDE_SEGMENTS] = spectra.wide_db
+        ranked_db = self._wide_db[: len(self._times) * N_WIDE_SEGMENTS].T.copy()
+        ranked_db.sort()
+        bands_db = spectra.paper_db.dot(_BAND_AVERAGER)
 
-        values = np.empty(N_VALUES)
+        values = np.empty(N_VALUES, _STORED)
         values[INDEX], values[SUPPRESSION] = sedation["index"], sedation["suppression_ratio"]
-        values[BACKGROUND] = (_rank_averager(ranked_db.shape[1]) @ ranked_db.T).ravel()
+        values[BACKGROUND] = _rank_averager(ranked_db.shape[1]).dot(ranked_db.T).ravel()
         values[SPECTRA] = self._kalman.update(t, bands_db, spectra.clean).ravel()
-        return values.astype(_STORED).astype(float)
+        return values.astype(float)
 
 
 def encode(observation: Float64 | None) -> bytes:

@@ -1,7 +1,10 @@
 """The population model, from which every case starts."""
 
 import json
+import math
+from bisect import bisect_right
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -17,7 +20,7 @@ MODEL_NAME, MODEL_FILE, FORMAT = "rass", "rass.prior.json", 1
 STAND_IN_LABELS = "bis-stand-in"
 
 # The background's weights change with the index, linearly between these values of it.
-KNOTS = np.array([35.0, 50.0, 70.0, 95.0])
+KNOTS = (35.0, 50.0, 70.0, 95.0)
 MAX_CORRECTION = 15.0
 # Surgical patients are tense when awake, and a calm person lacks their muscle activity. So the
 # correction loses its power to lower the index between these values of it.
@@ -30,8 +33,7 @@ SPECTRUM_SCALE_DB = 15.0
 N_BACKGROUND = BACKGROUND.stop - BACKGROUND.start
 N_FEATURES = len(LEVELS) + N_SLOTS * N_BANDS
 
-_STEPS_TO_SHARES = np.diff(np.eye(len(LEVELS)), axis=0)
-_FIRST_SHARE = np.eye(len(LEVELS))[0]
+_RAMP_STARTS = (EDGES - EDGE_WIDTH / 2).tolist()
 _SHAPES = {
     "background_db": (N_BACKGROUND,),
     "whitening": (N_BACKGROUND, N_BACKGROUND),
@@ -46,24 +48,37 @@ _POSITIVE = ("spread", "typical_variance")
 _MAX_MAGNITUDE = 1e6
 
 
-def _ramp(values: Float64, begins: float | Float64, ends: float | Float64) -> Float64:
-    return np.minimum(np.maximum((values - begins) / (ends - begins), 0), 1)
-
-
-def knot_shares(index: Float64) -> Float64:
-    """(rows, `KNOTS`): how much each knot's weights count."""
-    steps = _ramp(index[:, None], KNOTS[:-1], KNOTS[1:])
-    shares = np.ones((len(index), len(KNOTS)))
-    shares[:, 1:] = steps
-    shares[:, :-1] -= steps
-    return shares
+def _ramp(value: float, begins: float, ends: float) -> float:
+    return 0.0 if value <= begins else 1.0 if value >= ends else (value - begins) / (ends - begins)
 
 
 def correction_inputs(observations: Float64, background_db: Float64) -> Float64:
     inputs = np.ones((len(observations), N_BACKGROUND + 2))
-    inputs[:, 1] = observations[:, INDEX] - KNOTS.mean()
+    inputs[:, 1] = observations[:, INDEX] - np.mean(KNOTS)
     inputs[:, 2:] = observations[:, BACKGROUND] - background_db
     return inputs
+
+
+def _corrected(index: float, suppression: float, *projected: float) -> float:
+    """`projected` is the correction by each knot's weights, and then the whitened background."""
+    lower = bisect_right(KNOTS, index, 1, len(KNOTS) - 1) - 1
+    step = projected[lower + 1] - projected[lower]
+    correction = projected[lower] + step * _ramp(index, KNOTS[lower], KNOTS[lower + 1])
+    correction = min(max(correction, -MAX_CORRECTION), MAX_CORRECTION)
+    if correction < 0:
+        correction *= 1 - _ramp(index, *AWAKE_INDICES)
+    distance = math.hypot(*projected[len(KNOTS) :]) / math.sqrt(N_BACKGROUND)
+    doubt = max(_ramp(distance, *FOREIGN_DISTANCES), _ramp(suppression, *SUPPRESSED_RATIOS))
+    return index + (1 - doubt) * correction
+
+
+def _level_shares(depth: float) -> list[float]:
+    """1 for the level that `depth` lies in, shared with the next near an edge."""
+    lower = bisect_right(_RAMP_STARTS, depth, 1) - 1
+    shares = [0.0] * len(LEVELS)
+    shares[lower + 1] = _ramp(depth - _RAMP_STARTS[lower], 0, EDGE_WIDTH)
+    shares[lower] = 1 - shares[lower + 1]
+    return shares
 
 
 @dataclass(frozen=True)
@@ -101,28 +116,29 @@ class Prior:
         content = json.dumps(stored, separators=(",", ":"), allow_nan=False) + "\n"
         write_model(MODEL_NAME, folder, FORMAT, about, {MODEL_FILE: content.encode()})
 
+    @cached_property
+    def _projection(self) -> tuple[Float64, Float64]:
+        """The arguments of `_corrected` are linear in an observation: a matrix and an offset."""
+        probes = np.eye(BACKGROUND.stop + 1, BACKGROUND.stop)  # each value alone, and then none
+        inputs = correction_inputs(probes, self.background_db)
+        whitened = inputs[:, 2:] @ self.whitening
+        values = np.hstack([probes[:, [INDEX, SUPPRESSION]], inputs @ self.correction.T, whitened])
+        return values[:-1] - values[-1], values[-1]
+
     def depth(self, observations: Float64) -> Float64:
         """The index, corrected by the background wherever that is of a kind seen in training."""
-        index = observations[:, INDEX]
-        inputs = correction_inputs(observations, self.background_db)
-        correction = ((inputs @ self.correction.T) * knot_shares(index)).sum(axis=1)
-        distance = np.sqrt(np.square(inputs[:, 2:] @ self.whitening).sum(axis=1) / N_BACKGROUND)
-        doubt = np.maximum(
-            _ramp(distance, *FOREIGN_DISTANCES),
-            _ramp(observations[:, SUPPRESSION], *SUPPRESSED_RATIOS),
-        )
-        bounded = np.minimum(np.maximum(correction, -MAX_CORRECTION), MAX_CORRECTION)
-        bounded -= np.minimum(bounded, 0) * _ramp(index, *AWAKE_INDICES)
-        return np.asarray(index + (1 - doubt) * bounded)
+        matrix, offset = self._projection
+        projected = observations[:, : BACKGROUND.stop].dot(matrix) + offset
+        return np.array([_corrected(*row) for row in projected.tolist()])
 
     def features(self, observations: Float64, depth: Float64) -> Float64:
         """(rows, `N_FEATURES`): the level that `depth` lies in, and the smoothed spectra."""
-        steps = _ramp(depth[:, None], EDGES - EDGE_WIDTH / 2, EDGES + EDGE_WIDTH / 2)
-        spectra_db = observations[:, SPECTRA].reshape(-1, N_SLOTS, N_BANDS)
-        parts_db = on_common_spectrum(spectra_db - self.spectrum_db)
         features = np.empty((len(depth), N_FEATURES))
-        features[:, : len(LEVELS)] = _FIRST_SHARE + steps @ _STEPS_TO_SHARES
-        features[:, len(LEVELS) :] = parts_db.reshape(-1, N_SLOTS * N_BANDS) / SPECTRUM_SCALE_DB
+        if len(depth):
+            spectra_db = observations[:, SPECTRA].reshape(-1, N_SLOTS, N_BANDS)
+            parts_db = on_common_spectrum(spectra_db - self.spectrum_db)
+            features[:, : len(LEVELS)] = list(map(_level_shares, depth.tolist()))
+            features[:, len(LEVELS) :] = parts_db.reshape(len(depth), -1) / SPECTRUM_SCALE_DB
         return features
 
 

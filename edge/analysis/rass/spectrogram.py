@@ -1,6 +1,8 @@
 """The features of Zheng et al. 2020, section III-A: four spectra and their Kalman filter."""
 
-from dataclasses import dataclass
+import math
+from itertools import compress, product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -9,11 +11,12 @@ from edge.analysis import bandpass
 from edge.analysis.montage import Derivation, Mixer, Montage
 from edge.analysis.quality import Quality
 from edge.analysis.records import Record
-from edge.analysis.sedation.features import EPOCH_S, N_EPOCH
+from edge.analysis.sedation.features import EPOCH_S, MIN_DENSITY, N_EPOCH
 from edge.analysis.sedation.leads import CROSS_PAIRS, choose_leads
 from edge.analysis.timebase import RATE_HZ
+from edge.dsp.bands import BandDecibels
 from edge.dsp.core import Float32, Float64, Mask
-from edge.dsp.spectra import PowerSpectrum
+from edge.dsp.spectra import BandSpectrogram, PowerSpectrum
 
 PASS_BAND_HZ = (0.5, 20.0)
 DECIMATION = 4  # to 62.5 Hz
@@ -24,27 +27,21 @@ N_SLOTS, N_SIDES = 4, 2  # left, right, Fp1-Fp2, F7-F8
 # Unfiltered and wider than the paper's spectrum, since arousal shows first above 20 Hz.
 WIDE_EDGES_HZ = (1, 4, 8, 12, 20, 30, 39, 47)
 N_WIDE_SEGMENTS = 2 * EPOCH_S - 1  # of 1 s, overlapping by half
-MIN_DENSITY = 1e-6  # uV^2/Hz, below any amplifier's noise
 MEMORY_S = 120  # EEG from before a longer break is forgotten
 _ABSENT = Derivation("", ())
 _UNKNOWN_VARIANCE = 1e12
-_SEGMENTS = np.arange(N_WIDE_SEGMENTS)[:, None] * (RATE_HZ // 2) + np.arange(RATE_HZ)
+_EACH_SLOT = np.eye(N_SLOTS, dtype=np.float32)
 
 
-@dataclass(frozen=True)
-class Spectra:
+class Spectra(NamedTuple):
     """`paper_db` is (slots, `BINS_HZ`), and means nothing in a slot that is not `clean`.
 
     `wide_db` is (segments, bands), from the sides alone.
     """
 
-    paper_db: Float64
+    paper_db: Float32
     clean: Mask
-    wide_db: Float64
-
-
-def _decibels(density: Float32 | Float64) -> Float64:
-    return np.asarray(10 * np.log10(density + MIN_DENSITY, dtype=np.float64))
+    wide_db: Float32
 
 
 class Spectrogram:
@@ -61,10 +58,11 @@ class Spectrogram:
             N_EPOCH // DECIMATION, RATE_HZ / DECIMATION, TIME_BANDWIDTH, N_TAPERS
         )
         taper = signal.windows.hann(RATE_HZ, sym=False)[None]
-        self._wide = PowerSpectrum(taper, RATE_HZ, RATE_HZ, RATE_HZ)
-        band = np.digitize(self._wide.frequencies_hz, WIDE_EDGES_HZ)
-        in_band = band[:, None] == np.arange(1, len(WIDE_EDGES_HZ))
-        self._wide_averager = in_band / in_band.sum(axis=0)
+        self._paper_db = BandDecibels(
+            len(self._paper.frequencies_hz), range(FIRST_BIN, FIRST_BIN + N_BINS + 1), MIN_DENSITY
+        )
+        seconds = PowerSpectrum(taper, RATE_HZ, N_EPOCH, RATE_HZ // 2)
+        self._wide = BandSpectrogram(seconds, WIDE_EDGES_HZ, MIN_DENSITY)  # its bins are 1 Hz
         self._use([])
 
     def _use(self, sides: list[int]) -> None:
@@ -79,7 +77,7 @@ class Spectrogram:
         self._in_use = sides
         self._clean = np.array([derivation is not _ABSENT for derivation in slots])
         self._mixer = Mixer(slots, self._n_channels)
-        self._filter.restart(np.ones(N_SLOTS, bool))
+        self._filter.restart(range(N_SLOTS))
 
     def measure(self, epoch_uv: Float64, sedation: Record) -> Spectra | None:
         """Takes every epoch in turn. None unless the record has a fresh index."""
@@ -93,12 +91,9 @@ class Spectrogram:
             return None
         raw_uv = self._mixer.mix(epoch_uv)
         slow_uv = self._filter.process(raw_uv)[:, DECIMATION - 1 :: DECIMATION]
-        paper = self._paper.power(slow_uv)[:, FIRST_BIN : FIRST_BIN + N_BINS]
-        sides_uv = raw_uv[:N_SIDES][self._clean[:N_SIDES]]
-        segments_uv = (sides_uv - sides_uv[:, :1]).astype(np.float32).take(_SEGMENTS, axis=1)
-        wide = self._wide.power(segments_uv.reshape(-1, RATE_HZ)) @ self._wide_averager
-        wide_db = _decibels(wide.reshape(len(sides_uv), N_WIDE_SEGMENTS, -1).sum(0) / len(sides_uv))
-        return Spectra(_decibels(paper), self._clean, wide_db)
+        paper_db = self._paper_db.measure(self._paper.power(slow_uv), _EACH_SLOT)
+        sides_uv = (raw_uv[:N_SIDES] - raw_uv[:N_SIDES, :1]).astype(np.float32)
+        return Spectra(paper_db, self._clean, self._wide.columns(sides_uv, self._clean[:N_SIDES]))
 
 
 class KalmanFilter:
@@ -107,19 +102,34 @@ class KalmanFilter:
     def __init__(self, noise_ratio: float, n_bins: int) -> None:
         self._noise_ratio = noise_ratio
         self._state = np.zeros((N_SLOTS, n_bins))
-        self._variances = np.full(N_SLOTS, _UNKNOWN_VARIANCE)
-        self._last_clean_t = np.zeros(N_SLOTS)
+        self._variances = [_UNKNOWN_VARIANCE] * N_SLOTS
+        self._last_clean_t = [0] * N_SLOTS
 
-    def update(self, t: int, values: Float64, clean: Mask) -> Float64:
+    def update(self, t: int, values: Float32 | Float64, clean: Mask) -> Float64:
         """(slots, bins) smoothed, with NaN in the slots that are not `clean`."""
-        elapsed_s = t - self._last_clean_t
-        predicted = self._variances + elapsed_s * (self._noise_ratio / EPOCH_S)
-        predicted[elapsed_s > MEMORY_S] = _UNKNOWN_VARIANCE
-        gains = clean * predicted / (predicted + 1)
-        self._state += gains[:, None] * (values - self._state)
-        self._variances[clean] = gains[clean]
-        self._last_clean_t[clean] = t
-        return np.where(clean[:, None], self._state, np.nan)
+        factors = [(0.0, math.nan)] * N_SLOTS
+        for slot in compress(range(N_SLOTS), clean.tolist()):
+            elapsed_s = t - self._last_clean_t[slot]
+            variance = _UNKNOWN_VARIANCE if elapsed_s > MEMORY_S else self._variances[slot]
+            variance += elapsed_s * (self._noise_ratio / EPOCH_S)
+            self._variances[slot], self._last_clean_t[slot] = variance / (variance + 1), t
+            factors[slot] = self._variances[slot], 1.0
+        columns = np.array(factors)
+        self._state += columns[:, :1] * (values - self._state)
+        smoothed: Float64 = self._state * columns[:, 1:]
+        return smoothed
+
+
+def _common_mixer(*missing: bool) -> Float64:
+    present = ~np.array(missing)
+    sides = present * [1.0, 1, 0, 0] / max(1, present[:N_SIDES].sum())
+    mixer = (np.eye(N_SLOTS) - sides) * present[:, None] * sides.sum()
+    mixer[:N_SIDES] = sides, np.array([-0.5, 0.5, 0, 0]) * present[:N_SIDES].all()
+    return np.asarray(mixer)
+
+
+_COMMON_MIXERS = np.array([_common_mixer(*each) for each in product([False, True], repeat=N_SLOTS)])
+_SLOT_BITS = 2 ** np.arange(N_SLOTS)[::-1]
 
 
 def on_common_spectrum(spectra_db: Float64) -> Float64:
@@ -127,10 +137,6 @@ def on_common_spectrum(spectra_db: Float64) -> Float64:
 
     What needs a missing slot is zero, so a model from one channel reads any number of them.
     """
-    left, right = spectra_db[:, 0], spectra_db[:, 1]
-    common = (np.fmin(left, right) + np.fmax(left, right)) / 2
-    parts: Float64 = spectra_db - common[:, None]
-    parts[:, 1] = (right - left) / 2
-    parts[:, 0] = common
-    parts[np.isnan(parts)] = 0
-    return parts
+    missing = np.isnan(spectra_db)
+    mixers = _COMMON_MIXERS.take(missing[:, :, 0].dot(_SLOT_BITS), axis=0)
+    return np.asarray(mixers @ np.where(missing, 0.0, spectra_db))

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from edge.analysis.montage import Montage
-from edge.analysis.records import Record
+from edge.analysis.records import Record, rounded
 from edge.analysis.sedation.features import FEATURE_NAMES
 from edge.analysis.sedation.index import Depth, DepthEstimator
 from edge.analysis.sedation.measure import Measurement, Measurer
@@ -38,18 +38,17 @@ def unknown_sedation(t: int, quality: str) -> Record:
 
 
 def sedation_record(measurement: Measurement, depth: Depth | None) -> Record:
-    record = unknown_sedation(measurement.t, measurement.quality.value)
+    record = unknown_sedation(measurement.t, str(measurement.quality))
     for name, quality in measurement.quality_by_derivation.items():
-        record["derivations"][name] = quality.value
+        record["derivations"][name] = str(quality)
     if depth:
-        record["p_sedated"] = round(depth.p_sedated, 3)
-        record["index"] = round(depth.index, 1)
-        record["suppression_ratio"] = round(depth.suppression_ratio, 3)
+        record["p_sedated"] = rounded(depth.p_sedated, 3)
+        record["index"] = rounded(depth.index, 1)
+        record["suppression_ratio"] = rounded(depth.suppression_ratio, 3)
     if eeg := measurement.eeg:
-        record["spectral_edge_hz"] = round(float(eeg.features[_SPECTRAL_EDGE]), 1)
-        record["muscle_uv"] = round(eeg.muscle_uv, 1)
-        density = (eeg.density[::2] + eeg.density[1::2]) / 2
-        record["spectrum_db"] = np.rint(10 * np.log10(density + 1e-6)).astype(int).tolist()
+        record["spectral_edge_hz"] = round(eeg.features.item(_SPECTRAL_EDGE), 1)
+        record["muscle_uv"] = rounded(eeg.muscle_uv, 1)
+        record["spectrum_db"] = np.rint(eeg.spectrum_db).astype(int).tolist()
     return record
 
 

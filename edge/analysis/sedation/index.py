@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import dataclass
-from statistics import fmean
 
 from edge.analysis.sedation.inputs import Context, epoch_inputs
 from edge.analysis.sedation.measure import FrontalEeg, Measurement
@@ -16,7 +15,7 @@ TAKEOVER_RATIOS = (0.1, 0.25)
 SUPPRESSED_CEILING = 50.0
 
 
-@dataclass(frozen=True)
+@dataclass
 class Depth:
     """`t` is the end of the newest epoch behind these values."""
 
@@ -61,11 +60,11 @@ class DepthEstimator:
             return None  # one epoch cannot tell a quiet moment from suppression
         if not self._votes:
             return Depth(t, ceiling, 1.0, ratio) if weight else None
-        index = fmean(vote[1] for vote in self._votes)
-        p_sedated = fmean(vote[2] for vote in self._votes)
+        _, indices, chances = zip(*self._votes, strict=True)
+        index, p_sedated = sum(indices) / len(indices), sum(chances) / len(chances)
         index -= weight * max(0.0, index - ceiling)
         return Depth(t, 100 * _clip(index / 100), max(_clip(p_sedated), weight), ratio)
 
 
 def _clip(share: float) -> float:
-    return min(1.0, max(0.0, share))
+    return 1.0 if share > 1 else share if share > 0 else 0.0

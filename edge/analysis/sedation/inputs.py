@@ -1,5 +1,8 @@
 """What the trees read: the 44 features and the spectrum's shape, over three spans of the past."""
 
+import math
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -19,49 +22,56 @@ INPUT_NAMES = tuple(f"{name}_{span_s}s" for span_s in SPANS_S for name in EPOCH_
 
 _AMPLITUDES = ("nleo", "activity", "rms", "am_mean", "am_std")
 _HEAVY_TAILED = ("kurtosis", "am_kurtosis", "fm_kurtosis")
-_IS_LOGGED = np.array(
-    [
-        name in _AMPLITUDES + _HEAVY_TAILED or name.endswith("_power") or "_to_" in name
-        for name in FEATURE_NAMES
-    ]
-    + [True] * len(_SHAPE_NAMES)
-)
-_OFFSETS = np.array([3.0 if name in _HEAVY_TAILED else 1e-9 for name in EPOCH_INPUT_NAMES])
+_LOG_OFFSETS = [
+    (position, 3.0 if name in _HEAVY_TAILED else 1e-9)
+    for position, name in enumerate(EPOCH_INPUT_NAMES)
+    if name in (*_AMPLITUDES, *_HEAVY_TAILED, *_SHAPE_NAMES) or "_power" in name or "_to_" in name
+]
 # An amplifier's polarity is arbitrary.
 _SKEWNESS = FEATURE_NAMES.index("skewness")
 _BIN_HZ = np.arange(*PASS_BAND_HZ, 1 / EPOCH_S)
 _SHAPE_BANDS = np.array(
-    [(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], float
+    [(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], np.float32
 )
 _N_EPOCHS = [span_s // EPOCH_S for span_s in SPANS_S]
-_SPAN_WEIGHTS = (np.arange(max(_N_EPOCHS))[::-1] < np.array(_N_EPOCHS)[:, None]).astype(float)
+_N_KEPT = max(_N_EPOCHS)
 
 
-def epoch_inputs(eeg: FrontalEeg | None) -> Float64 | None:
+def epoch_inputs(eeg: FrontalEeg | None) -> list[float] | None:
     """One epoch's values on scales fit for averaging, or None if the trees should not see it."""
     if eeg is None or eeg.suppressed_share > MAX_SUPPRESSED_SHARE:
         return None
-    values = np.concatenate([eeg.features, _SHAPE_BANDS @ eeg.density / eeg.density.sum()])
+    powers = _SHAPE_BANDS.dot(eeg.density).tolist()
+    total = sum(powers)
+    values: list[float] = eeg.features.tolist() + [power / total for power in powers]
     values[_SKEWNESS] = abs(values[_SKEWNESS])
-    np.log(values + _OFFSETS, out=values, where=_IS_LOGGED)
-    return values if np.isfinite(values).all() else None
+    for position, offset in _LOG_OFFSETS:
+        values[position] = math.log(values[position] + offset)
+    return values if math.isfinite(sum(values)) else None
+
+
+@lru_cache(maxsize=2 * _N_KEPT)
+def _span_means(usable: bytes) -> Float64:
+    """(spans, epochs): the weights of the epochs, oldest first."""
+    ages = np.arange(_N_KEPT)[::-1]
+    weights = (ages < np.array(_N_EPOCHS)[:, None]) * np.frombuffer(usable, bool)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 class Context:
     """Means over the usable epochs of each span, which ends with the newest epoch."""
 
     def __init__(self) -> None:
-        self._values = np.zeros((max(_N_EPOCHS), len(EPOCH_INPUT_NAMES)))
-        self._usable = np.zeros(max(_N_EPOCHS))
+        self._values = np.zeros((_N_KEPT, len(EPOCH_INPUT_NAMES)))
+        self._older, self._newer = self._values[:-1].ravel(), self._values[1:].ravel()
+        self._usable = bytes(_N_KEPT)
 
-    def update(self, values: Float64 | None) -> Float32 | None:
+    def update(self, values: Sequence[float] | None) -> Float32 | None:
         """Takes every epoch in turn, and gives the trees' inputs for a usable one."""
-        self._values[:-1] = self._values[1:]
-        self._usable[:-1] = self._usable[1:]
-        self._usable[-1] = values is not None
+        self._older[:] = self._newer
+        self._usable = self._usable[1:] + bytes([values is not None])
         if values is None:
             return None
         self._values[-1] = values
-        weights = _SPAN_WEIGHTS * self._usable
-        means = weights @ self._values / weights.sum(axis=1, keepdims=True)
-        return means.astype(np.float32).ravel()  # type: ignore[no-any-return]
+        means: Float64 = _span_means(self._usable).dot(self._values)
+        return means.astype(np.float32).ravel()

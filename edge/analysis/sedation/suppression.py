@@ -2,13 +2,15 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
+from edge.analysis.quality import Checked
 from edge.analysis.sedation.features import EPOCH_S, N_EPOCH
 from edge.analysis.timebase import RATE_HZ
-from edge.dsp.amplitude import LocalVariance
-from edge.dsp.core import Float32, Mask
+from edge.dsp.core import Float32
+from edge.dsp.quiet import QuietCounter
 
 TIME_CONSTANT_S = 0.105  # Westover et al. 2013
 LIMIT_UV = 2.5  # as a standard deviation; about the 10 uV peak to peak that defines suppression
@@ -27,30 +29,20 @@ _N_VOTE = RATE_HZ  # a majority over 1 s ignores pauses and heartbeats under 0.5
 
 class QuietDetector:
     def __init__(self, n_rows: int) -> None:
-        self._variance = LocalVariance(2 * n_rows, TIME_CONSTANT_S * RATE_HZ, SPIKE_CEILING**2)
-        self._in_limits = np.zeros((2, n_rows, N_EPOCH), np.float32)
-        self._earlier: Mask | None = None
+        limits_uv, time_constant = (LIMIT_UV, _SLOPE_LIMIT_UV), TIME_CONSTANT_S * RATE_HZ
+        shape = n_rows, N_EPOCH
+        self._counter = QuietCounter(shape, limits_uv, time_constant, SPIKE_CEILING, _N_VOTE)
+        self._was_usable = False
 
-    def share(self, filtered_uv: Float32, usable: Mask) -> float | None:
+    def share(self, filtered_uv: Float32, usable: Sequence[bool]) -> float | None:
         """The share of this epoch in which the usable rows were quiet; None without any."""
-        in_limits = self._in_limits
-        np.multiply(filtered_uv, 1 / LIMIT_UV, out=in_limits[0])
-        np.subtract(filtered_uv[:, 1:], filtered_uv[:, :-1], out=in_limits[1, :, 1:])
-        in_limits[1] *= 1 / _SLOPE_LIMIT_UV
-        variance = self._variance.process(in_limits.reshape(-1, N_EPOCH)).reshape(in_limits.shape)
-        n_usable = np.count_nonzero(usable)
-        if not n_usable:
-            self._earlier = None
-            return None
-        quiet = np.maximum(*(usable.astype(np.float32) @ variance)) < n_usable
-        earlier = quiet[_N_VOTE - 1 :: -1] if self._earlier is None else self._earlier
-        self._earlier = quiet[-_N_VOTE:]
-        counts = np.concatenate([earlier, quiet]).cumsum()
-        return int(np.count_nonzero(counts[_N_VOTE:] - counts[:-_N_VOTE] > _N_VOTE // 2)) / N_EPOCH
+        n_quiet = self._counter.count(filtered_uv, np.array(usable, bool), self._was_usable)
+        self._was_usable = any(usable)
+        return n_quiet / N_EPOCH if self._was_usable else None
 
 
-def is_jolt(peak_uv: float, largest_step_uv: float) -> bool:
-    return peak_uv > JOLT_UV and largest_step_uv > JOLT_STEP_UV
+def is_jolt(derivation: Checked) -> bool:
+    return derivation.peak_uv > JOLT_UV and derivation.largest_step_uv > JOLT_STEP_UV
 
 
 class SuppressionMeter:

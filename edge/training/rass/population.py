@@ -7,7 +7,7 @@ import numpy as np
 
 from edge.analysis.rass.levels import LEVELS, one_vs_rest
 from edge.analysis.rass.observation import BACKGROUND, INDEX, N_BANDS, SPECTRA
-from edge.analysis.rass.prior import KNOTS, N_FEATURES, Prior, correction_inputs, knot_shares
+from edge.analysis.rass.prior import KNOTS, N_FEATURES, Prior, correction_inputs
 from edge.analysis.rass.spectrogram import N_SLOTS, on_common_spectrum
 from edge.dsp.arow import Classifiers
 from edge.dsp.core import Float64
@@ -46,7 +46,8 @@ def thinned(tracks: Sequence[Track]) -> list[Track]:
 
 def _fit_correction(inputs: Float64, index: Float64, errors: Float64, n_tracks: int) -> Float64:
     """Robust ridge regression, with weights common to all knots and each knot's own."""
-    shares = np.c_[np.ones(len(index)), knot_shares(index)]
+    knot_shares = [np.interp(index, KNOTS, alone) for alone in np.eye(len(KNOTS))]
+    shares = np.column_stack([np.ones(len(index)), *knot_shares])
     design = (shares[:, :, None] * inputs[:, None]).reshape(len(index), -1)
     penalties = np.full((shares.shape[1], inputs.shape[1]), RIDGE_PENALTY * len(index) / n_tracks)
     penalties[:, 0] *= CONSTANT_PENALTY_SHARE

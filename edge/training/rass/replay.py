@@ -19,7 +19,7 @@ def predict(
 ) -> Float64:
     calibration, observations = Calibration(prior, lessons, rule), track.observations[rows]
     features = calibration.features(track.t[rows], observations, prior.depth(observations))
-    return calibration.levels(features, observations).astype(float)
+    return np.array(calibration.levels(features, observations), float)
 
 
 def replay(

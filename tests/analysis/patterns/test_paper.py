@@ -9,7 +9,7 @@ from edge.analysis.patterns.epoch import paper_filter
 from edge.analysis.patterns.head import TEN_TWENTY
 from edge.analysis.patterns.limits import FORMAT, MODEL_NAME
 from edge.analysis.patterns.paper import RULES, NeighbourCoherence
-from edge.analysis.patterns.rules import decide
+from edge.analysis.patterns.rules import walk
 from edge.analysis.patterns.source_montage import SourceMontage
 from edge.channels import parse_labels
 
@@ -48,7 +48,7 @@ WAKING = {
     ],
 )
 def test_the_tree_has_the_order_of_table_3(features, expected):
-    assert decide(RULES, WAKING | features, LIMITS) == expected
+    assert walk(RULES, WAKING | features, LIMITS).pattern == expected
 
 
 @pytest.mark.parametrize(

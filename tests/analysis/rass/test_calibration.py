@@ -32,7 +32,7 @@ def shown(scored, asked, rule="arow", interval_s=600):
     lessons = [Lesson(interval_s * n, rass, seen) for n, (seen, rass) in enumerate(scored)]
     calibration, asked = Calibration(PRIOR, lessons, rule), np.array(asked)
     t = np.full(len(asked), interval_s * (len(lessons) - 0.5))
-    return calibration.levels(calibration.features(t, asked, PRIOR.depth(asked)), asked).tolist()
+    return calibration.levels(calibration.features(t, asked, PRIOR.depth(asked)), asked)
 
 
 LADDER = [observation(index) for index in (30, 50, 65, 75, 85, 95)]

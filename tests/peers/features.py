@@ -1,4 +1,4 @@
-"""The 44 features from NumPy, SciPy and AntroPy alone, for the tests and the benchmarks."""
+"""The 44 features of an epoch."""
 
 import antropy
 import numpy as np
@@ -33,12 +33,13 @@ def scaled_entropy(weights):
     return -(shares * np.log(shares + 1e-30)).sum(axis=-1) / np.log(weights.shape[-1])
 
 
-def sedation_features(x, suppression_ratio):
+def sedation_features(x, suppression_ratio, density=None):
     """(rows, 44) from (rows, 1000) single-precision samples."""
     analytic = signal.hilbert(x)
     frequency_hz = np.angle(analytic[:, 1:] * analytic[:, :-1].conj()) * (250 / (2 * np.pi))
     mean, deviation, skewness, kurtosis = moments(x)
-    density = multitaper(x, TAPERS, 250)[:, 2:100]
+    if density is None:
+        density = multitaper(x, TAPERS, 250)[:, 2:100]
     delta, theta, alpha, spindle, beta, total = powers = (density @ INTEGRATOR).T
     cumulative = density.cumsum(axis=1)
     rows = x.astype(float)
@@ -69,3 +70,8 @@ def sedation_features(x, suppression_ratio):
             [antropy.higuchi_fd(row) for row in rows],
         ]
     )
+
+
+def features_extract(*arguments):
+    x, density, _, suppression_ratio, _, out = arguments[-6:]
+    out[:] = sedation_features(x, suppression_ratio, density)

@@ -1,0 +1,55 @@
+"""From recorded channels to the rows that are analysed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from edge.dsp.core import (
+    Float32,
+    Float64,
+    checked,
+    doubles,
+    floats,
+    indices,
+    integers,
+    lib,
+    strided,
+)
+
+
+class RowPicker:
+    """Copies `rows` of `n_channels`, kept within +-`limit` and moved by `offset`. NaN stays."""
+
+    def __init__(self, rows: Sequence[int], n_channels: int, limit: float, offset: float) -> None:
+        self._n_channels, self._n_rows = n_channels, len(rows)
+        self._settings = integers(indices(rows, n_channels)), len(rows), limit, offset
+
+    def pick(self, samples: Float64) -> Float64:
+        source = strided(samples, self._n_channels)
+        picked = np.empty((self._n_rows, samples.shape[1]))
+        lib.mix_take(*source, samples.shape[1], *self._settings, doubles(picked))
+        return picked
+
+
+class RowMixer:
+    """Weighted sums of channels. `weights` is (rows, channels). What is not finite counts as 0."""
+
+    def __init__(self, weights: Float64) -> None:
+        weights = checked(weights, np.float64).copy()
+        self._n_rows, self._n_channels = weights.shape
+        self._weights = doubles(weights), self._n_rows
+
+    def mix(self, samples: Float64) -> Float64:
+        source = strided(samples, self._n_channels)
+        mixed = np.empty((self._n_rows, samples.shape[1]))
+        lib.mix_rows(*source, *samples.shape, *self._weights, doubles(mixed))
+        return mixed
+
+    def levelled(self, samples: Float64) -> Float32:
+        """Each sum without its least-squares line, which lets it fit single precision."""
+        source, n_samples = strided(samples, self._n_channels), samples.shape[1]
+        if n_samples < 2:
+            raise ValueError(f"a line needs 2 samples, got {n_samples}")
+        scratch, level = np.empty(n_samples), np.empty((self._n_rows, n_samples), np.float32)
+        lib.mix_level(*source, *samples.shape, *self._weights, doubles(scratch), floats(level))
+        return level

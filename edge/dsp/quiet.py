@@ -1,0 +1,45 @@
+"""When rows are nearly flat, by the local variance (Westover et al. 2013) of size and slope."""
+
+import math
+
+import numpy as np
+
+from edge.dsp.core import BOOL, SINGLE, Float32, Mask, doubles, flags, floats, lib, shaped
+
+
+class QuietCounter:
+    """For block after block of `shape`. `limits` are the standard deviations of the samples and of
+    their steps under which a moment is quiet. No deviation counts for more than `ceiling` limits.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, int],
+        limits: tuple[float, float],
+        time_constant_samples: float,
+        ceiling: float,
+        n_vote: int,
+    ) -> None:
+        n_rows, n_samples = self._shape = shape
+        if not (1 <= n_rows <= lib.MAX_BINS and 1 <= n_vote <= n_samples):
+            raise ValueError(f"expected 1 to {lib.MAX_BINS} rows, and a vote within a block")
+        forgetting, state = math.exp(-1 / time_constant_samples), np.zeros((2 * n_rows, 2))
+        self._settings = *limits, forgetting, ceiling**2, doubles(state), n_vote
+        self._was_quiet = flags(np.zeros(n_vote + n_samples, bool))
+        self._scratch = floats(np.empty((4, *shape), np.float32))
+
+    def count(self, samples: Float32, usable: Mask, is_continued: bool) -> int:
+        """The samples at which the usable rows were quiet for most of the last `n_vote`.
+
+        Unless `is_continued`, the votes before the block mirror its first ones.
+        """
+        n_quiet: int = lib.quiet_count(
+            floats(shaped(samples, SINGLE, self._shape)),
+            *self._shape,
+            flags(shaped(usable, BOOL, self._shape[:1])),
+            *self._settings,
+            is_continued,
+            self._was_quiet,
+            self._scratch,
+        )
+        return n_quiet

@@ -1,0 +1,58 @@
+"""Signal quality and suppression."""
+
+import numpy as np
+from scipy import signal
+
+from tests.peers.kernels import power, ranges
+
+
+def scan_rows(x, _, n_rows, __, n_slice, rails, first_width, second_width, out):
+    """For samples without gaps."""
+    out[:, 0] = np.isnan(x).sum(axis=1)
+    out[:, 1] = ((x <= rails[:, :1]) | (x >= rails[:, 1:])).sum(axis=1)
+    out[:, 2], out[:, 3] = np.ptp(x, axis=1), np.abs(np.diff(x)).max(axis=1)
+    slices = (x - x[:, :1]).reshape(n_rows, -1, n_slice)
+    sums = np.zeros((2, n_rows, slices.shape[1] + 1))
+    sums[:, :, 1:] = np.einsum("rsn->rs", slices), np.einsum("rsn,rsn->rs", slices, slices)
+    sums = sums.cumsum(axis=2) / n_slice
+    for column, width in ((4, first_width), (5, second_width)):
+        means, squares = (sums[..., width:] - sums[..., :-width]) / width
+        out[:, column] = (squares - means**2).min(axis=1)
+
+
+def artefacts_spectral(whole, halved, raw, x, _, __, bands, ___, steps, n_bins, *rest):
+    out = rest[-1]
+    out[:, 0], out[:, 1] = x.std(axis=1), np.abs(x).max(axis=1)
+    density_db = 10 * np.log10(power(halved, x[:, ::2])[:, :n_bins] + 1e-12)
+    out[:, 2] = (density_db @ steps[:-1] + steps[-1]).max(axis=1)
+    out[:, 3:] = power(whole, (raw - raw[:, :1]).astype(np.float32)) @ bands.T
+
+
+def artefacts_amplitudes(raw, x, n_rows, n, window, waves, _, piece, out):
+    parts, spans = (raw.reshape(-1, piece) @ waves.T).reshape(n_rows, -1), ranges(x, window, window)
+    out[:, 0] = np.sqrt(np.einsum("rn,rn->r", x, x) / n)
+    out[:, 1], out[:, 2] = spans.min(axis=1), spans.max(axis=1)
+    out[:, 3] = np.sqrt(np.einsum("rn,rn->r", parts, parts) * (2 / (piece * n)))
+
+
+def _local_variance(x, forgetting, ceiling, state):
+    smoothing = [1 - forgetting], [1, -forgetting]
+    means, _ = signal.lfilter(*smoothing, x, zi=forgetting * state[:, :1])
+    squares = np.minimum((x - means) ** 2, ceiling)
+    variances, _ = signal.lfilter(*smoothing, squares, zi=forgetting * state[:, 1:])
+    state.T[:] = means[:, -1], variances[:, -1]
+    return variances
+
+
+def quiet_count(x, n_rows, n, usable, size_limit, slope_limit, *rest):
+    forgetting, ceiling, state, n_vote, is_continued, was_quiet, scratch = rest
+    np.multiply(x, 1 / size_limit, out=scratch[0])
+    np.subtract(x[:, 1:], x[:, :-1], out=scratch[1, :, 1:])
+    scratch[1, :, 0] = 0
+    scratch[1] *= 1 / slope_limit
+    variance = _local_variance(scratch[:2].reshape(-1, n), forgetting, ceiling, state)
+    quiet = np.maximum(*(usable @ variance.reshape(2, n_rows, n))) < np.count_nonzero(usable)
+    earlier = was_quiet[:n_vote] if is_continued else quiet[n_vote - 1 :: -1]
+    counts = np.concatenate([earlier, quiet]).cumsum()
+    was_quiet[:n_vote] = quiet[-n_vote:]
+    return int(np.count_nonzero(counts[n_vote:] - counts[:-n_vote] > n_vote // 2))
