@@ -12,9 +12,9 @@ int cpu_has_avx2_fma(void);
 int cpu_float_lanes(void);
 
 /* mix.c: the rows of `in` have n samples and start `stride` apart. */
-/* Copies the listed rows, kept within +-limit and moved by `offset`. NaN stays. out is [n_rows][n]. */
+/* Copies the listed rows, kept within +-limit and moved by `offset`. NaN stays. */
 void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int n_rows, double limit,
-              double offset, double *out);
+              double offset, double *to, int64_t to_stride);
 /* weights is [n_out][n_in]; out is [n_out][n]. A sample that is not finite counts as zero. */
 void mix_rows(const double *in, int64_t stride, int n_in, int n, const double *weights, int n_out,
               double *out);
@@ -161,13 +161,13 @@ void background_amplitudes(const float *weights, int n_regions, const uint8_t *b
  * in is [n_rows][n]; out is [n_rows][(n - window) / hop + 1]. */
 void ranges_slide(const float *in, int n_rows, int n, int window, int hop, float *out);
 
-/* scan.c: what the quality rules ask of raw samples. Rows of n start `stride` apart, and hold at
- * most 256 slices of `slice` samples;
- * rails is [n_rows][low, high]; the widths are 1 to n / slice. out is
+/* scan.c: what the quality rules ask of the listed rows of raw samples. Rows of n start `stride`
+ * apart, and hold at most 256 slices of `slice` samples; the widths are 1 to n / slice.
+ * rails is [n_rows][low, high]; out is
  * [n_rows][samples that are NaN, samples at or past a rail, peak to peak, largest step, and for
  * each width the least variance of that many slices in a row]. The last four ignore NaN. */
-void scan_rows(const double *in, int64_t stride, int n_rows, int n, int slice, const double *rails,
-               int first_width, int second_width, double *out);
+void scan_rows(const double *in, int64_t stride, const int32_t *rows, int n_rows, int n, int slice,
+               const double *rails, int first_width, int second_width, double *out);
 
 /* artefacts.c: raw and filtered are [n_rows][n], the same rows before and after a band-pass. */
 /* `whole` takes n samples and `halved` n / 2. bands is [n_bands][n / 2 + 1], weights on the raw

@@ -73,9 +73,16 @@ void entropy_svd(const float *in, int n_rows, int n, double *out)
 {
     for (int row = 0; row < n_rows; row++, in += n) {
         double gram[3][3], singular_values[3];
-        for (int a = 0; a < 3; a++)
-            for (int b = a; b < 3; b++)
-                gram[a][b] = gram[b][a] = dot(in + a, in + b, n - 2);
+        /* Along a diagonal, each sum is the last one moved on by a sample. */
+        for (int lag = 0; lag < 3; lag++) {
+            double sum = dot(in, in + lag, n - 2);
+            for (int a = 0; a + lag < 3; a++) {
+                if (a)
+                    sum += (double)in[n - 3 + a] * in[n - 3 + a + lag]
+                           - (double)in[a - 1] * in[a - 1 + lag];
+                gram[a][a + lag] = gram[a + lag][a] = sum;
+            }
+        }
         diagonalise(gram);
         for (int a = 0; a < 3; a++)
             singular_values[a] = gram[a][a] < 0 ? 0 : sqrt(gram[a][a]);

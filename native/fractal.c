@@ -2,22 +2,24 @@
 #include "simd.h"
 
 /* Higuchi averages `lag` decimated curves, each divided by its own number of steps. Curves differ
- * by at most one step, so the sum over all is a contiguous one plus a correction for the longer. */
+ * by at most one step, so one pass sums them all, and the longer ones apart. */
 static double curve_length(const float *x, int n, int lag)
 {
-    int n_steps = n - lag, short_steps = n_steps / lag, n_long = n_steps % lag;
-    vfloat sums = {0};
-    int i = 0;
-    for (; i + LANES <= n_steps; i += LANES)
-        sums += vfloat_abs(vfloat_load(x + i + lag) - vfloat_load(x + i));
-    double all = vfloat_sum(sums), longer = 0;
-    for (; i < n_steps; i++)
+    int n_steps = n - lag, short_steps = n_steps / lag, n_long = n_steps % lag, i = 0;
+    vfloat sums = {0}, long_sums = {0};
+    vmask curve = {0};
+    for (int lane = 0; lane < LANES; lane++)
+        curve[lane] = lane % lag;
+    for (; i + LANES <= n_steps; i += LANES) {
+        vfloat steps = vfloat_abs(vfloat_load(x + i + lag) - vfloat_load(x + i));
+        sums += steps;
+        long_sums += (vfloat)((vmask)steps & (curve < n_long));
+        curve += LANES % lag - (lag & (curve >= lag - LANES % lag));
+    }
+    double all = vfloat_sum(sums), longer = vfloat_sum(long_sums);
+    for (; i < n_steps; i++) {
         all += fabsf(x[i + lag] - x[i]);
-    for (int start = 0; start < n_steps; start += lag) {
-        float sum = 0;
-        for (i = start; i < start + n_long; i++)
-            sum += fabsf(x[i + lag] - x[i]);
-        longer += sum;
+        longer += i % lag < n_long ? fabsf(x[i + lag] - x[i]) : 0;
     }
     double mean_step = ((all - longer) / short_steps + longer / (short_steps + 1)) / lag;
     return mean_step * (n - 1) / ((double)lag * lag);

@@ -60,24 +60,72 @@ void iir_prime(struct iir *filter, int channel, double level)
     }
 }
 
+INLINED void transpose(vdouble *block)
+{
+    static const int64_t numbers[4] = {0, 1, 2, 3};
+    vcount lanes;
+    memcpy(&lanes, numbers, sizeof lanes);
+#pragma GCC unroll 2
+    for (int bit = 1; bit < DOUBLE_LANES; bit *= 2) {
+        const vcount low = lanes + ((DOUBLE_LANES - bit) & ((lanes & bit) != 0));
+        for (int k = 0; k < DOUBLE_LANES; k++)
+            if (!(k & bit)) {
+                vdouble first = block[k], second = block[k + bit];
+                block[k] = __builtin_shuffle(first, second, low);
+                block[k + bit] = __builtin_shuffle(first, second, low + bit);
+            }
+    }
+}
+
+static void gather(const double *in, const size_t *rows, int count, vdouble *chunk)
+{
+    int i = 0;
+    for (; i + DOUBLE_LANES <= count; i += DOUBLE_LANES) {
+        vdouble block[DOUBLE_LANES];
+        for (int lane = 0; lane < DOUBLE_LANES; lane++)
+            block[lane] = vdouble_load(in + rows[lane] + i);
+        transpose(block);
+        for (int k = 0; k < DOUBLE_LANES; k++)
+            chunk[i + k] = block[k];
+    }
+    for (; i < count; i++)
+        for (int lane = 0; lane < DOUBLE_LANES; lane++)
+            chunk[i][lane] = in[rows[lane] + i];
+}
+
+/* Spare lanes repeat the last channel, and are written before it. */
+static void scatter(const vdouble *chunk, const size_t *rows, int count, float *out)
+{
+    typedef float narrow __attribute__((vector_size(4 * DOUBLE_LANES)));
+    int i = 0;
+    for (; i + DOUBLE_LANES <= count; i += DOUBLE_LANES) {
+        vdouble block[DOUBLE_LANES];
+        for (int k = 0; k < DOUBLE_LANES; k++)
+            block[k] = chunk[i + k];
+        transpose(block);
+        for (int lane = DOUBLE_LANES - 1; lane >= 0; lane--) {
+            narrow values = __builtin_convertvector(block[lane], narrow);
+            memcpy(out + rows[lane] + i, &values, sizeof values);
+        }
+    }
+    for (; i < count; i++)
+        for (int lane = DOUBLE_LANES - 1; lane >= 0; lane--)
+            out[rows[lane] + i] = (float)chunk[i][lane];
+}
+
 void iir_process(struct iir *filter, const double *in, int n, float *out)
 {
     for (int first = 0; first < filter->n_channels; first += DOUBLE_LANES) {
-        /* Spare lanes repeat the last channel, and are written before it. */
         size_t rows[DOUBLE_LANES];
         for (int lane = 0; lane < DOUBLE_LANES; lane++)
             rows[lane] = (size_t)min_int(first + lane, filter->n_channels - 1) * n;
         for (int start = 0; start < n; start += CHUNK) {
             vdouble chunk[CHUNK];
             int count = min_int(CHUNK, n - start);
-            for (int i = 0; i < count; i++)
-                for (int lane = 0; lane < DOUBLE_LANES; lane++)
-                    chunk[i][lane] = in[rows[lane] + start + i];
+            gather(in + start, rows, count, chunk);
             for (int s = 0; s < filter->n_stages; s++)
                 run_stage(filter->stages + s, group_histories(filter, first) + s, chunk, count, 1);
-            for (int lane = DOUBLE_LANES - 1; lane >= 0; lane--)
-                for (int i = 0; i < count; i++)
-                    out[rows[lane] + start + i] = (float)chunk[i][lane];
+            scatter(chunk, rows, count, out + start);
         }
     }
 }

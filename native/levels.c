@@ -43,9 +43,17 @@ static float narrowed_median(const float *x, int n)
     }
     float alike[MAX_NARROWED];
     int n_alike = 0;
-    for (int i = 0; i < n; i++) {
-        alike[n_alike] = x[i];
-        n_alike += keys[i] == key;
+    for (int i = 0; i < n_keys; i += KEY_LANES) {
+        uint64_t any[KEY_LANES / 8];
+        uint8_t is_alike[KEY_LANES];
+#pragma GCC unroll 1
+        for (int k = 0; k < KEY_LANES; k++)
+            is_alike[k] = keys[i + k] == key;
+        memcpy(any, is_alike, sizeof any);
+        for (int k = 0; any[0] | any[1] && k < min_int(KEY_LANES, n - i); k++) {
+            alike[n_alike] = x[i + k];
+            n_alike += is_alike[k];
+        }
     }
     return size_of_rank(alike, n_alike, n / 2 - n_below, key << 16, 1 << 15);
 }

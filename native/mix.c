@@ -2,11 +2,12 @@
 #include "simd.h"
 
 void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int n_rows, double limit,
-              double offset, double *out)
+              double offset, double *to, int64_t to_stride)
 {
     const vdouble high = (vdouble){0} + limit;
-    for (int row = 0; row < n_rows; row++, out += n) {
+    for (int row = 0; row < n_rows; row++) {
         const double *x = in + rows[row] * stride;
+        double *out = to + row * to_stride;
         int i = 0;
         for (; i + DOUBLE_LANES <= n; i += DOUBLE_LANES) {
             vdouble value = vdouble_load(x + i), bounded = vdouble_max(-high, vdouble_min(high, value));
@@ -17,30 +18,49 @@ void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int 
     }
 }
 
-INLINED void add_channel(const double *x, int n, double weight, int is_first, double *out)
+static inline vdouble finite_or_zero(const double *x)
+{
+    vdouble value = vdouble_load(x);
+    return (vdouble)((vcount)value & (value - value == 0));
+}
+
+/* Most rows are a difference of two channels, and take one pass. */
+INLINED void add_two(const double *a, double a_weight, const double *b, double b_weight, int n,
+                     int is_first, double *out)
 {
     int i = 0;
     for (; i + DOUBLE_LANES <= n; i += DOUBLE_LANES) {
-        vdouble value = vdouble_load(x + i), sum = is_first ? (vdouble){0} : vdouble_load(out + i);
-        vdouble_store(out + i, sum + weight * (vdouble)((vcount)value & (value - value == 0)));
+        vdouble sum = a_weight * finite_or_zero(a + i) + b_weight * finite_or_zero(b + i);
+        vdouble_store(out + i, is_first ? sum : sum + vdouble_load(out + i));
     }
     for (; i < n; i++)
-        out[i] = (is_first ? 0 : out[i]) + weight * (isfinite(x[i]) ? x[i] : 0);
+        out[i] = a_weight * (isfinite(a[i]) ? a[i] : 0) + b_weight * (isfinite(b[i]) ? b[i] : 0)
+                 + (is_first ? 0 : out[i]);
+}
+
+static int next_used(const double *weights, int channel, int n_in)
+{
+    while (channel < n_in && weights[channel] == 0)
+        channel++;
+    return channel;
 }
 
 void mix_rows(const double *in, int64_t stride, int n_in, int n, const double *weights, int n_out,
               double *out)
 {
     for (int row = 0; row < n_out; row++, weights += n_in, out += n) {
-        int n_terms = 0;
-        for (int channel = 0; channel < n_in; channel++) {
-            if (weights[channel] != 0 && n_terms++)
-                add_channel(in + channel * stride, n, weights[channel], 0, out);
-            else if (weights[channel] != 0)
-                add_channel(in + channel * stride, n, weights[channel], 1, out);
-        }
-        if (!n_terms)
+        const int first = next_used(weights, 0, n_in);
+        if (first == n_in)
             memset(out, 0, n * sizeof(double));
+        for (int a = first, b; a < n_in; a = next_used(weights, b + 1, n_in)) {
+            b = next_used(weights, a + 1, n_in);
+            const double *other = in + (b < n_in ? b : a) * stride;
+            const double other_weight = b < n_in ? weights[b] : 0;
+            if (a == first)
+                add_two(in + a * stride, weights[a], other, other_weight, n, 1, out);
+            else
+                add_two(in + a * stride, weights[a], other, other_weight, n, 0, out);
+        }
     }
 }
 

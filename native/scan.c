@@ -83,16 +83,16 @@ static double least_variance(const double *means, const double *variances, int n
     return least[0];
 }
 
-void scan_rows(const double *in, int64_t stride, int n_rows, int n, int slice, const double *rails,
-               int first_width, int second_width, double *out)
+void scan_rows(const double *in, int64_t stride, const int32_t *rows, int n_rows, int n, int slice,
+               const double *rails, int first_width, int second_width, double *out)
 {
     int n_slices = min_int(n / slice, MAX_SLICES);
     double means[MAX_SLICES + DOUBLE_LANES], variances[MAX_SLICES + DOUBLE_LANES];
     for (int s = n_slices; s < n_slices + DOUBLE_LANES; s++)
         means[s] = variances[s] = NAN;
     for (int row = 0; row < n_rows; row++, rails += 2, out += 6) {
-        scan_extremes(in + row * stride, n, rails, out);
-        describe_slices(in + row * stride, n_slices, slice, means, variances);
+        scan_extremes(in + rows[row] * stride, n, rails, out);
+        describe_slices(in + rows[row] * stride, n_slices, slice, means, variances);
         out[4] = least_variance(means, variances, n_slices, first_width);
         out[5] = least_variance(means, variances, n_slices, second_width);
     }

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -18,20 +19,16 @@ from edge.analysis.records import Record
 from edge.analysis.sedation.analysis import SedationAnalysis, unknown_sedation
 from edge.analysis.sedation.features import EPOCH_S, N_EPOCH
 from edge.analysis.settings import ANALYSES, Settings
-from edge.analysis.timebase import Timebase
+from edge.analysis.timebase import Steps, Timebase
 from edge.blocks import Block, Gap
 from edge.channels import Channel, check_rate
 from edge.dsp.core import Float64
-from edge.dsp.mix import RowPicker
 
 T = TypeVar("T")
 
 CYCLE_S = 20  # both kinds of epoch end together this often
 # Every analysis has forgotten the EEG by then, so the rest of a longer gap gets no records.
 REPORTED_GAP_S = 600
-_MAX_UV = 1e7  # beyond any amplifier; it keeps a damaged file from overflowing the arithmetic
-_DENORMAL_GUARD_UV = 1e-15  # swallows values so small that arithmetic on them is slow
-_PIECE_S = 10  # bounds the resampler's output, however large a block is
 
 
 class Pipeline:
@@ -76,14 +73,13 @@ class Pipeline:
         self._n_inputs = len(channels)
         self._n_eeg = len(montage.inputs)
         ecg_inputs = [index for index, channel in enumerate(channels) if channel.is_ecg]
-        self._inputs = montage.inputs + ecg_inputs[:1]
-        self._picker = RowPicker(self._inputs, len(channels), _MAX_UV, _DENORMAL_GUARD_UV)
-        self._timebase = Timebase(rate_hz, len(self._inputs), PATTERN_EPOCH_S)
+        rows = montage.inputs + ecg_inputs[:1]
+        self._timebase = Timebase(rate_hz, rows, len(channels), PATTERN_EPOCH_S)
         self._timebase.jump(start_s)
         self._n_samples = round(start_s * rate_hz)
         self._n_missing = 0
-        self._n_piece = round(_PIECE_S * rate_hz)
         self._records: list[Record] = []
+        self._outputs: dict[int, list[Record]] = {}  # of the batch in hand, by time
         self._scheduled = deque[Assessment]()
 
     @property
@@ -100,9 +96,7 @@ class Pipeline:
             raise ValueError(f"expected shape ({self._n_inputs}, samples), got {block.shape}")
         if self._n_missing and block.size:
             self._cross_gap()
-        for start in range(0, block.shape[1], self._n_piece):
-            piece = block[:, start : start + self._n_piece].astype(float, copy=False)
-            self._analyse(self._timebase.push(self._picker.pick(piece)))
+        self._analyse(self._timebase.push(block))
         self._n_samples += block.shape[1]
         return self._take_records()
 
@@ -135,12 +129,13 @@ class Pipeline:
         for block in blocks:
             yield from self.push(block)
         records = self.finish()
-        self._enter_scores_before(math.nextafter(self.t, math.inf))
-        yield from records + self._take_records()
+        yield from records + self._enter_scores_before(math.nextafter(self.t, math.inf))
 
-    def _enter_scores_before(self, t: float) -> None:
+    def _enter_scores_before(self, t: float) -> list[Record]:
+        records = []
         while self._scheduled and self._scheduled[0].t < t:
-            self._records.append(self.assess(self._scheduled.popleft()))
+            records.append(self.assess(self._scheduled.popleft()))
+        return records
 
     def _take_records(self) -> list[Record]:
         records, self._records = self._records, []
@@ -166,42 +161,56 @@ class Pipeline:
         )
 
     def _push_nothing(self, n_samples: int) -> None:
-        for start in range(0, n_samples, self._n_piece):
-            shape = len(self._inputs), min(self._n_piece, n_samples - start)
-            self._analyse(self._timebase.push(np.full(shape, np.nan)))
+        nothing = np.broadcast_to(np.nan, (self._n_inputs, n_samples))
+        self._analyse(self._timebase.push(nothing))
 
-    def _analyse(self, steps: Iterable[tuple[int, Float64]]) -> None:
-        for t, window_uv in steps:
-            self._enter_scores_before(t)
-            if t % EPOCH_S == 0:
-                self._analyse_sedation(t, window_uv[: self._n_eeg, -N_EPOCH:])
-            if t % PATTERN_EPOCH_S == 0 and self._patterns:
-                eeg_uv, ecg_uv = (
-                    window_uv[: self._n_eeg],
-                    next(iter(window_uv[self._n_eeg :]), None),
-                )
-                records = self._attempt("patterns", t, self._patterns.analyse, eeg_uv, ecg_uv)
-                self._records += records or []
+    def _analyse(self, batches: Iterable[Steps]) -> None:
+        """Each analysis takes a whole batch in turn, while its code is in the processor's cache."""
+        for steps in batches:
+            self._outputs = {t: [] for t, _ in steps}
+            epochs = [(t, uv[: self._n_eeg, -N_EPOCH:]) for t, uv in steps if t % EPOCH_S == 0]
+            sedation = self._analyse_sedation(epochs)
+            for t, outputs in self._outputs.items():
+                outputs[:0] = self._enter_scores_before(t)
+                if self._rass and t in sedation:
+                    self._add_fields("rass", self._rass.analyse, t, *sedation[t])
+            for t, (epoch_uv, record) in sedation.items():
+                if self._ordinal:
+                    self._add_fields("ordinal", self._ordinal.analyse, t, epoch_uv, record)
+                self._outputs[t].append(record)
+            self._analyse_patterns(steps)
+            self._records += chain.from_iterable(self._outputs.values())
 
-    def _analyse_sedation(self, t: int, epoch_uv: Float64) -> None:
+    def _analyse_sedation(self, epochs: Steps) -> dict[int, tuple[Float64, Record]]:
         if self._sedation is None:
-            return
-        record = self._attempt("sedation", t, self._sedation.analyse, epoch_uv)
-        record = record or unknown_sedation(t, "fault")
-        for name, analysis in (("rass", self._rass), ("ordinal", self._ordinal)):
-            if analysis:
-                record |= self._attempt(name, t, analysis.analyse, epoch_uv, record) or {}
-        self._records.append(record)
+            return {}
+        results = {}
+        for t, epoch_uv in epochs:
+            record = self._attempt("sedation", self._sedation.analyse, t, epoch_uv)
+            results[t] = epoch_uv, record or unknown_sedation(t, "fault")
+        return results
 
-    def _attempt(self, name: str, t: int, analyse: Callable[..., T], *inputs: object) -> T | None:
+    def _add_fields(
+        self, name: str, analyse: Callable[..., Record], t: int, epoch_uv: Float64, record: Record
+    ) -> None:
+        record |= self._attempt(name, analyse, t, epoch_uv, record) or {}
+
+    def _analyse_patterns(self, steps: Steps) -> None:
+        for t, window_uv in steps:
+            if t % PATTERN_EPOCH_S == 0 and self._patterns:
+                eeg_uv = window_uv[: self._n_eeg]
+                ecg_uv = window_uv[-1] if len(window_uv) > self._n_eeg else None
+                records = self._attempt("patterns", self._patterns.analyse, t, eeg_uv, ecg_uv)
+                self._outputs[t] += records or []
+
+    def _attempt(self, name: str, analyse: Callable[..., T], t: int, *inputs: object) -> T | None:
         try:
             result = analyse(t, *inputs)
         except Exception as error:
             message = f"{type(error).__name__}: {error}"[:300]
             if name not in self.faults:
-                self._records.append(
-                    {"kind": "fault", "t": t, "analysis": name, "message": message}
-                )
+                fault = {"kind": "fault", "t": t, "analysis": name, "message": message}
+                self._outputs[t].append(fault)
             self.faults[name] = message
             return None
         self.faults.pop(name, None)

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -73,26 +73,30 @@ def first_fault(qualities: Iterable[Quality]) -> Quality:
 
 
 def _is_flat(long_variance: float, short_variance: float) -> bool:
-    return long_variance < FLAT_UV**2 or short_variance < DEAD_UV**2
+    return long_variance < FLAT_UV * FLAT_UV or short_variance < DEAD_UV * DEAD_UV
 
 
 class InputChecker:
     """Faults of the recorded channels. They spoil every derivation that uses the channel."""
 
-    def __init__(self, channels: Sequence[Channel], n_samples: int) -> None:
+    def __init__(
+        self, channels: Sequence[Channel], n_samples: int, rows: Sequence[int] | None = None
+    ) -> None:
         rails_uv = np.array([channel.rails_uv for channel in channels], float)
-        self._scanner = Scanner(rails_uv, n_samples, _N_SLICE, _WIDTHS)
+        self._scanner = Scanner(rails_uv, n_samples, _N_SLICE, _WIDTHS, rows)
         self._n_railed = RAILED_SHARE * n_samples
 
     def check(self, epoch_uv: Float64) -> list[Quality]:
-        qualities = []
-        for n_missing, n_railed, span_uv, _, long, short in self._scanner.scan(epoch_uv):
+        """For each of `rows`, or else of all the channels."""
+        found = self._scanner.scan(epoch_uv)
+        qualities = [Quality.OK] * len(found)
+        for row, (n_missing, n_railed, span_uv, _, long, short) in enumerate(found):
             if n_missing or span_uv >= ABSURD_UV:
-                qualities.append(Quality.GAP)
+                qualities[row] = Quality.GAP
             elif n_railed >= self._n_railed:
-                qualities.append(Quality.RAILED)
-            else:
-                qualities.append(Quality.FLAT if _is_flat(long, short) else Quality.OK)
+                qualities[row] = Quality.RAILED
+            elif _is_flat(long, short):
+                qualities[row] = Quality.FLAT
         return qualities
 
 
@@ -131,7 +135,8 @@ def _changes_fast(raw_uv: Float64) -> bool:
     return bool(peak_to_peak(samples_uv, _N_FAST_CHANGE, 1).max() > FAST_CHANGE_UV)
 
 
-class Checked(NamedTuple):
+@dataclass(slots=True)
+class Checked:
     """One derivation in one epoch."""
 
     quality: Quality

@@ -15,6 +15,7 @@ Int32 = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
 SINGLE, DOUBLE, BOOL = np.dtype(np.float32), np.dtype(np.float64), np.dtype(bool)
+_ADJOINING = (DOUBLE.itemsize,)
 MAX_SAMPLES = 2**30  # the C core counts samples in an int
 
 
@@ -60,19 +61,22 @@ def checked(
 
 def shaped(array: NDArray[Any], dtype: np.dtype[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     """`array`, contiguous, for a kernel that takes exactly one shape."""
-    if array.dtype != dtype:
+    if array.dtype is not dtype and array.dtype != dtype:
         raise TypeError(f"expected {dtype} values, got {array.dtype}")
     if array.shape != shape:
         raise ValueError(f"expected shape {shape}, got {array.shape}")
     return np.ascontiguousarray(array)
 
 
+def is_window(samples: Float64) -> bool:
+    """Whether these are rows of adjoining doubles, however far apart the rows are."""
+    return samples.dtype is DOUBLE and samples.strides[1:] == _ADJOINING and samples.flags.aligned
+
+
 def strided(samples: Float64, n_rows: int) -> tuple[Any, int]:
-    """A pointer to the rows and the distance between them. A window on them is not copied."""
-    if samples.dtype == DOUBLE and samples.ndim == 2 and len(samples) == n_rows > 0:
-        between_rows, between_samples = samples.strides
-        if between_samples == DOUBLE.itemsize and samples.flags.aligned:
-            return doubles(samples[0]), between_rows // DOUBLE.itemsize
+    """A pointer to the rows and the distance between them. A window is not copied."""
+    if is_window(samples) and len(samples) == n_rows > 0:
+        return doubles(samples[0]), samples.strides[0] // _ADJOINING[0]
     return doubles(checked(samples, np.float64, n_rows=n_rows)), samples.shape[1]
 
 

@@ -12,6 +12,7 @@ from edge.dsp.core import (
     floats,
     indices,
     integers,
+    is_window,
     lib,
     strided,
 )
@@ -24,11 +25,15 @@ class RowPicker:
         self._n_channels, self._n_rows = n_channels, len(rows)
         self._settings = integers(indices(rows, n_channels)), len(rows), limit, offset
 
-    def pick(self, samples: Float64) -> Float64:
-        source = strided(samples, self._n_channels)
-        picked = np.empty((self._n_rows, samples.shape[1]))
-        lib.mix_take(*source, samples.shape[1], *self._settings, doubles(picked))
-        return picked
+    def pick(self, samples: Float64, out: Float64 | None = None) -> Float64:
+        """`out` may be a window on longer rows."""
+        source, shape = strided(samples, self._n_channels), (self._n_rows, samples.shape[1])
+        if out is None:
+            out = np.empty(shape)
+        elif out.shape != shape or not (is_window(out) and out.flags.writeable):
+            raise ValueError(f"expected a writable output of shape {shape}, in adjoining doubles")
+        lib.mix_take(*source, shape[1], *self._settings, *strided(out, self._n_rows))
+        return out
 
 
 class RowMixer:

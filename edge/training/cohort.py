@@ -16,7 +16,7 @@ from edge.analysis.records import Record
 from edge.analysis.sedation.features import EPOCH_S
 from edge.analysis.sedation.leads import choose_leads
 from edge.analysis.settings import Settings
-from edge.analysis.timebase import Timebase
+from edge.analysis.timebase import Steps, Timebase
 from edge.blocks import Gap
 from edge.channels import COMMON_REFERENCE, Channel
 from edge.dsp.core import Float64
@@ -94,15 +94,15 @@ def epochs_of(
     blocks: Iterable[Float64], rate_hz: float, montage: Montage, start_s: int
 ) -> Iterator[tuple[int, Float64]]:
     """(t, the epoch that the pipeline gives the sedation analyses), each valid until the next."""
-    timebase = Timebase(rate_hz, len(montage.inputs), EPOCH_S)
+    timebase = Timebase(rate_hz, range(len(montage.inputs)), len(montage.inputs), EPOCH_S)
     timebase.jump(start_s)
 
-    def steps() -> Iterator[tuple[int, Float64]]:
+    def batches() -> Iterator[Steps]:
         for block in blocks:
             yield from timebase.push(block[montage.inputs])
         yield from timebase.finish()
 
-    return (step for step in steps() if step[0] % EPOCH_S == 0)
+    return (step for steps in batches() for step in steps if step[0] % EPOCH_S == 0)
 
 
 def labelled_stretches(entry: CohortEntry, assessments: Assessments) -> Iterator[Signal]:

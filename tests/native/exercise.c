@@ -94,11 +94,11 @@ static void inputs(int rows, int n)
 {
     const int stride = n + 3;
     const double *in = doubles((rows - 1) * stride + n);
-    mix_take(in, stride, n, (int32_t[]){rows - 1, 0}, 2, 1e7, 1e-15, doubles(2 * n));
+    mix_take(in, stride, n, (int32_t[]){rows - 1, 0}, 2, 1e7, 1e-15, doubles(stride + n), stride);
     mix_rows(in, stride, rows, n, doubles(2 * rows), 2, doubles(2 * n));
     mix_level(in, stride, rows, n, doubles(2 * rows), 2, doubles(n), floats(2 * n));
-    scan_rows(in, stride, rows, n, n % 25 ? n : 25, doubles(2 * rows), 1, n % 25 ? 1 : n / 25,
-              doubles(6 * rows));
+    scan_rows(in, stride, (int32_t[]){rows - 1, 0}, 2, n, n % 25 ? n : 25, doubles(2 * 2), 1,
+              n % 25 ? 1 : n / 25, doubles(2 * 6));
     artefacts_amplitudes(floats(rows * n), floats(rows * n), rows, n, n / 2, floats(2 * (n / 3)), 2,
                          n / 3, doubles(4 * rows));
     for (int is_continued = 0; is_continued < 2; is_continued++)

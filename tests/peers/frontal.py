@@ -6,8 +6,9 @@ from scipy import signal
 from tests.peers.kernels import power, ranges
 
 
-def scan_rows(x, _, n_rows, __, n_slice, rails, first_width, second_width, out):
+def scan_rows(x, _, rows, n_rows, __, n_slice, rails, first_width, second_width, out):
     """For samples without gaps."""
+    x = x if n_rows == len(x) else x[rows]
     out[:, 0] = np.isnan(x).sum(axis=1)
     out[:, 1] = ((x <= rails[:, :1]) | (x >= rails[:, 1:])).sum(axis=1)
     out[:, 2], out[:, 3] = np.ptp(x, axis=1), np.abs(np.diff(x)).max(axis=1)

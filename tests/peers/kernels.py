@@ -10,8 +10,8 @@ from scipy import fft, signal
 analytic_create = sample_entropy_create = int
 
 
-def mix_take(x, _, __, rows, ___, limit, offset, out):
-    x.take(rows, axis=0, out=out, mode="clip").clip(-limit, limit, out=out)
+def mix_take(x, _, __, rows, ___, limit, offset, out, ____):
+    x[rows].clip(-limit, limit, out=out)
     out += offset
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from edge.analysis.ordinal.network import MEMORY_STEPS, Network, median_level
+from edge.analysis.ordinal.network import MEMORY_STEPS, Network, Runs, median_level
 from edge.analysis.ordinal.spectrogram import STEP_S
 from edge.analysis.records import Record
 from edge.analysis.sedation.index import TAKEOVER_RATIOS
@@ -43,7 +43,7 @@ class LevelEstimator:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._state = network.blank_state(2)
+        self._runs = Runs(network, 2)
         self._n_steps = [0, 0]
         self._cycles = [0, 0]
         self._last_step_t = 0
@@ -63,17 +63,16 @@ class LevelEstimator:
         for run in (0, 1):
             cycle = (t - 1 + run * MEMORY_S // 2) // MEMORY_S
             if cycle != self._cycles[run] or t - self._last_step_t > MAX_PAUSE_S:
-                self._state[:, run] = self._n_steps[run] = 0
-                self._cycles[run] = cycle
+                self._runs.restart(run)
+                self._n_steps[run], self._cycles[run] = 0, cycle
 
     def _advance(self, columns_db: Float32, ceiling: int) -> Level | None:
-        for pair_db in columns_db[:, None].repeat(2, axis=1):
-            step = self._network.step(pair_db, self._state)
-            self._state = step.state
+        for column in range(len(columns_db)):
+            self._runs.step(columns_db[column])
         self._n_steps = [n_steps + len(columns_db) for n_steps in self._n_steps]
         n_steps = max(self._n_steps)
         if n_steps < self._network.burn_in_steps:
             return None
-        older = self._n_steps.index(n_steps)
+        older, step = self._n_steps.index(n_steps), self._runs.last
         learned = median_level(step.probabilities[older])
         return Level(min(learned, ceiling), learned, step.score.item(older), n_steps)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edge.analysis.inference import BoundRun
 from edge.analysis.model_files import open_model
 from edge.analysis.ordinal.spectrogram import BIN_NAMES
 from edge.dsp.core import Float32
@@ -45,7 +46,7 @@ class Network:
                 raise model.refusal(f"its {key} is not a whole number from 1 to {limit}")
         self._n_hidden: int = model.manifest["n_hidden"]
         self.burn_in_steps: int = model.manifest["burn_in_steps"]
-        self._session = model.session(MODEL_FILE)
+        self.session = model.session(MODEL_FILE)
         state = self.blank_state(2)
         try:
             step = self.step(np.zeros((2, len(BIN_NAMES)), np.float32), state)
@@ -60,4 +61,23 @@ class Network:
 
     def step(self, columns_db: Float32, state: Float32) -> Step:
         """Moves independent runs on, each by its row of (runs, frequencies)."""
-        return Step(*self._session.run(Step._fields, {"column_db": columns_db, "previous": state}))
+        return Step(*self.session.run(Step._fields, {"column_db": columns_db, "previous": state}))
+
+
+class Runs:
+    """Independent runs that read the same columns. `last` is overwritten by each step."""
+
+    def __init__(self, network: Network, n_runs: int) -> None:
+        self._column_db = np.zeros((n_runs, len(BIN_NAMES)), np.float32)
+        self._previous = network.blank_state(n_runs)
+        inputs = {"column_db": self._column_db, "previous": self._previous}
+        self._bound = BoundRun(network.session, inputs, Step._fields)
+        self.last = Step(*self._bound.outputs)
+
+    def restart(self, run: int) -> None:
+        self._previous[:, run] = 0
+
+    def step(self, column_db: Float32) -> None:
+        self._column_db[...] = column_db
+        self._bound.run()
+        self._previous[...] = self.last.state

@@ -54,10 +54,6 @@ class SpectralFeatures:
         ]
 
 
-def halved(samples_uv: Float32) -> Float32:
-    return np.ascontiguousarray(samples_uv[:, ::2])
-
-
 class Band:
     """Zero-phase Butterworth edges."""
 

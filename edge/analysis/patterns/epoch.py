@@ -43,6 +43,7 @@ class Epoch(NamedTuple):
 
     layout: Layout
     leads_uv: Float32
+    halved_uv: Float32  # every second sample, which is enough below 30 Hz
     density: Float32
     channels_uv: Float64
     states: Sequence[Quality]
@@ -57,6 +58,10 @@ _MAINS_WAVES = np.vstack([np.cos(_MAINS_PHASES), np.sin(_MAINS_PHASES)]).astype(
 
 def paper_filter() -> ZeroPhaseFilter:
     return ZeroPhaseFilter(bandpass.design(*BAND_HZ, EDGE_ORDER, EDGE_ORDER), N_EPOCH, N_PAD)
+
+
+def halved(samples_uv: Float32) -> Float32:
+    return samples_uv[:, ::2].copy()
 
 
 def _bridged(samples_uv: Float64) -> Float64:
@@ -118,7 +123,9 @@ class EpochReader:
                 _blame_channels(states, faults, layout.mixer.uses)
                 layout, leads_uv = self._layout(working, spoilt), np.delete(leads_uv, spoilt, 0)
         density = self._welch.power(leads_uv)
-        return Epoch(layout, leads_uv, density, epoch_uv, states, self._ecg(ecg_uv))
+        return Epoch(
+            layout, leads_uv, halved(leads_uv), density, epoch_uv, states, self._ecg(ecg_uv)
+        )
 
     def _ecg(self, ecg_uv: Float64 | None) -> Float32 | None:
         if ecg_uv is None:

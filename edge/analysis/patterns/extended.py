@@ -5,9 +5,8 @@ from functools import lru_cache
 
 from edge.analysis.montage import Montage
 from edge.analysis.patterns import names
-from edge.analysis.patterns.bands import halved
 from edge.analysis.patterns.discharges import DischargeFinder, transient_finder
-from edge.analysis.patterns.epoch import N_LAYOUTS, Epoch
+from edge.analysis.patterns.epoch import N_LAYOUTS, Epoch, halved
 from edge.analysis.patterns.extended_rules import RULES
 from edge.analysis.patterns.heartbeat import BeatFinder, heartbeat_share, without_heartbeat
 from edge.analysis.patterns.leads import N_FULL_LEADS, Layout
@@ -38,8 +37,10 @@ class ExtendedMethod:
     def measure(self, epoch: Epoch) -> Measures:
         layout, beats = epoch.layout, self._beats.find(epoch.ecg_uv)
         reader, finders = self._readers(layout)
-        leads_uv = epoch.leads_uv if beats is None else without_heartbeat(epoch.leads_uv, beats)
-        waves = self._bands.split(halved(leads_uv) / layout.gains)
+        halved_uv = epoch.halved_uv
+        if beats is not None:
+            halved_uv = halved(without_heartbeat(epoch.leads_uv, beats))
+        waves = self._bands.split(halved_uv if layout.gains is None else halved_uv / layout.gains)
         events = {side: finder.find(waves) for side, finder in finders.items()}
         heartbeat = {side: heartbeat_share(found, beats) for side, found in events.items()}
         cardiac = [t for s in events if heartbeat[s] >= HEARTBEAT_SHARE for t in events[s].train]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, around, halved, quantile
+from edge.analysis.patterns.bands import STEP, TINY, WAVE_RATE_HZ, Band, around, quantile
 from edge.analysis.patterns.discharges import Discharges, transient_finder
+from edge.analysis.patterns.epoch import halved
 from edge.analysis.timebase import RATE_HZ
 from edge.dsp.core import Float32
 from edge.dsp.transients import Times

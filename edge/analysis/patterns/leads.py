@@ -134,7 +134,8 @@ class Layout:
     def __init__(self, leads: Sequence[Lead], n_channels: int) -> None:
         self.leads = leads
         self.mixer = Mixer([lead.derivation for lead in leads], n_channels)
-        self.gains = np.array([lead.gain for lead in leads], np.float32)[:, None]
+        gains = np.array([lead.gain for lead in leads], np.float32)[:, None]
+        self.gains = gains if (gains != 1).any() else None
         self.sees_eyes = np.array([lead.sees_eyes for lead in leads], bool)
         self.regions = {
             region: np.array(rows)

@@ -62,7 +62,7 @@ class Trends:
 
     def aeeg_margins_uv(self, epoch: Epoch) -> Record:
         """For each side, the [lower, upper] margin of the filtered peak-to-peak amplitudes."""
-        waves_uv = self._aeeg.apply(bands.halved(epoch.leads_uv), bands.STEP // 2)
+        waves_uv = self._aeeg.apply(epoch.halved_uv, bands.STEP // 2)
         ranges_uv = peak_to_peak(waves_uv, _N_SLICE, _N_SLICE)
         traces_uv = map(sorted, epoch.layout.side_means.dot(ranges_uv).tolist())
         return {

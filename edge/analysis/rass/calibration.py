@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -62,9 +63,13 @@ class Calibration:
             )
         ]
 
+    @cached_property
+    def _mean_covariance(self) -> Float64:
+        return np.asarray(self._classifiers.covariances().mean(axis=0))
+
     def confidence(self, t: float, features: Float64) -> float:
         """From 0 to 1, for one row of features. It falls with x'Sx and the last score's age."""
-        variance = sum(self._classifiers.variances(features).tolist()) / len(LEVELS)
+        variance = float(features.dot(self._mean_covariance).dot(features))
         familiarity = 1 / (1 + max(variance, 0) / (4 * float(self._prior.typical_variance)))
         age_s = math.inf if self.last_lesson_t is None else t - self.last_lesson_t
         freshness = 0.5 ** (age_s / CONFIDENCE_HALF_LIFE_S)

@@ -63,6 +63,7 @@ class Spectrogram:
         )
         seconds = PowerSpectrum(taper, RATE_HZ, N_EPOCH, RATE_HZ // 2)
         self._wide = BandSpectrogram(seconds, WIDE_EDGES_HZ, MIN_DENSITY)  # its bins are 1 Hz
+        self._sides_uv = np.empty((N_SIDES, N_EPOCH), np.float32)
         self._use([])
 
     def _use(self, sides: list[int]) -> None:
@@ -92,8 +93,10 @@ class Spectrogram:
         raw_uv = self._mixer.mix(epoch_uv)
         slow_uv = self._filter.process(raw_uv)[:, DECIMATION - 1 :: DECIMATION]
         paper_db = self._paper_db.measure(self._paper.power(slow_uv), _EACH_SLOT)
-        sides_uv = (raw_uv[:N_SIDES] - raw_uv[:N_SIDES, :1]).astype(np.float32)
-        return Spectra(paper_db, self._clean, self._wide.columns(sides_uv, self._clean[:N_SIDES]))
+        for side in range(N_SIDES):  # without its offset, a row fits single precision
+            self._sides_uv[side] = raw_uv[side] - raw_uv.item(side, 0)
+        wide_db = self._wide.columns(self._sides_uv, self._clean[:N_SIDES])
+        return Spectra(paper_db, self._clean, wide_db)
 
 
 class KalmanFilter:
@@ -107,16 +110,17 @@ class KalmanFilter:
 
     def update(self, t: int, values: Float32 | Float64, clean: Mask) -> Float64:
         """(slots, bins) smoothed, with NaN in the slots that are not `clean`."""
-        factors = [(0.0, math.nan)] * N_SLOTS
+        gains, blanks = [0.0] * N_SLOTS, [math.nan] * N_SLOTS
         for slot in compress(range(N_SLOTS), clean.tolist()):
             elapsed_s = t - self._last_clean_t[slot]
             variance = _UNKNOWN_VARIANCE if elapsed_s > MEMORY_S else self._variances[slot]
             variance += elapsed_s * (self._noise_ratio / EPOCH_S)
-            self._variances[slot], self._last_clean_t[slot] = variance / (variance + 1), t
-            factors[slot] = self._variances[slot], 1.0
-        columns = np.array(factors)
-        self._state += columns[:, :1] * (values - self._state)
-        smoothed: Float64 = self._state * columns[:, 1:]
+            gains[slot] = self._variances[slot] = variance / (variance + 1)
+            blanks[slot], self._last_clean_t[slot] = 0.0, t
+        # NumPy is slow to broadcast small arrays.
+        factors = np.array(gains + blanks).repeat(values.shape[1]).reshape(2, *values.shape)
+        self._state += factors[0] * (values.astype(float) - self._state)
+        smoothed: Float64 = self._state + factors[1]
         return smoothed
 
 

@@ -46,7 +46,7 @@ def sedation_record(measurement: Measurement, depth: Depth | None) -> Record:
         record["index"] = rounded(depth.index, 1)
         record["suppression_ratio"] = rounded(depth.suppression_ratio, 3)
     if eeg := measurement.eeg:
-        record["spectral_edge_hz"] = round(eeg.features.item(_SPECTRAL_EDGE), 1)
+        record["spectral_edge_hz"] = rounded(eeg.features.item(_SPECTRAL_EDGE), 1)
         record["muscle_uv"] = rounded(eeg.muscle_uv, 1)
         record["spectrum_db"] = np.rint(eeg.spectrum_db).astype(int).tolist()
     return record

@@ -40,7 +40,7 @@ class DepthEstimator:
         while self._votes and self._votes[0][0] <= t - SMOOTHING_S:
             self._votes.popleft()
         if inputs is not None:
-            level, p_sedated = self._trees.predict(inputs[None])[0].tolist()
+            level, p_sedated = self._trees.predict(inputs)
             self._votes.append((t, 100 * level, p_sedated))
         if eeg is not None:
             self._latest = self._depth(t, eeg)

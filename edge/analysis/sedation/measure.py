@@ -52,9 +52,9 @@ class Measurer:
         if not n_rows:
             return
         self._mixer = Mixer(self.leads.all, len(montage.channels))
-        self._read = np.flatnonzero(self._mixer.uses.any(axis=0))
-        self._inputs = InputChecker([montage.channels[row] for row in self._read], N_EPOCH)
-        self._uses = [np.flatnonzero(used).tolist() for used in self._mixer.uses[:, self._read]]
+        read = np.flatnonzero(self._mixer.uses.any(axis=0)).tolist()
+        self._inputs = InputChecker(montage.channels, N_EPOCH, read)
+        self._uses = [np.flatnonzero(used).tolist() for used in self._mixer.uses[:, read]]
         self._derivations = DerivationChecker(n_rows, N_EPOCH)
         # Steeper above than the paper's filter: amplifiers differ too much beyond 25 Hz.
         self._filter = bandpass.EpochFilter(bandpass.design(*PASS_BAND_HZ, 2, 8), n_rows)
@@ -96,7 +96,7 @@ class Measurer:
         mean = _MEANS[len(rows)]
         eeg = FrontalEeg(
             derivations=[self._names[row] for row in rows],
-            features=(features[0] + features[-1]) / 2,
+            features=mean[0].astype(float).dot(features),
             density=mean.dot(density)[0],
             spectrum_db=self._half_hz.measure(density, mean)[0],
             muscle_uv=math.sqrt(sum([checked[row].muscle_uv2 for row in rows]) / len(rows)),
@@ -107,7 +107,7 @@ class Measurer:
         return Measurement(t, Quality.OK, by_derivation, eeg)
 
     def _qualities(self, epoch_uv: Float64, checked: list[Checked]) -> list[Quality]:
-        inputs = self._inputs.check(epoch_uv[self._read])
+        inputs = self._inputs.check(epoch_uv)
         if inputs.count(Quality.OK) == len(inputs):
             return [own.quality for own in checked]
         return [

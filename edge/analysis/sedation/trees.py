@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from edge.analysis.inference import BoundRun
 from edge.analysis.model_files import open_model
 from edge.analysis.sedation.inputs import INPUT_NAMES
 from edge.dsp.core import Float32, Float64
@@ -17,15 +18,19 @@ class Trees:
     def __init__(self, folder: Path | None) -> None:
         model = open_model(MODEL_NAME, folder, FORMAT, INPUT_NAMES)
         self.version = model.version
-        self._session = model.session(MODEL_FILE)
-        self._input_name = self._session.get_inputs()[0].name
+        session = model.session(MODEL_FILE)
+        self._inputs = np.zeros((1, len(INPUT_NAMES)), np.float32)
         try:
-            shape = self.predict(np.zeros((1, len(INPUT_NAMES)), np.float32)).shape
+            inputs = {session.get_inputs()[0].name: self._inputs}
+            self._bound = BoundRun(session, inputs, [session.get_outputs()[0].name])
         except Exception as error:  # onnxruntime's errors share no base class
             raise model.refusal("its graph does not take the features it lists") from error
-        if shape != (1, 2):
+        self._outputs = self._bound.outputs[0].ravel()
+        if len(self._outputs) != 2:
             raise model.refusal("its graph does not give an index and a probability")
 
-    def predict(self, inputs: Float32) -> Float64:
-        outputs = self._session.run(None, {self._input_name: inputs})[0]
-        return np.asarray(outputs, float).reshape(len(inputs), -1)
+    def predict(self, inputs: Float32 | Float64) -> list[float]:
+        """From one epoch's `INPUT_NAMES`."""
+        self._inputs[0] = inputs
+        self._bound.run()
+        return self._outputs.tolist()

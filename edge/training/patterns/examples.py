@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import cycle
+from itertools import chain, cycle
 
 import numpy as np
 
@@ -46,11 +46,11 @@ def _measure(clip: Clip, recorded: Signal, times_s: Sequence[int]) -> list[Examp
     methods = {name: make(montage) for name, make in METHODS.items()}
     ecg_rows = [row for row, channel in enumerate(recorded.channels) if channel.is_ecg][:1]
     rows = montage.inputs + ecg_rows
-    timebase = Timebase(recorded.rate_hz, len(rows), names.EPOCH_S)
+    timebase = Timebase(recorded.rate_hz, rows, len(recorded.channels), names.EPOCH_S)
     examples, wanted = [], set(times_s)
     # The padding stands in for the samples that the resampler waits for.
-    samples_uv = np.pad(recorded.samples_uv[rows], ((0, 0), (0, round(recorded.rate_hz))), "edge")
-    for t, window_uv in timebase.push(samples_uv):
+    samples_uv = np.pad(recorded.samples_uv, ((0, 0), (0, round(recorded.rate_hz))), "edge")
+    for t, window_uv in chain.from_iterable(timebase.push(samples_uv)):
         if t in wanted:
             ecg_uv = window_uv[-1] if ecg_rows else None
             epoch = reader.read(window_uv[: len(montage.inputs)], ecg_uv)
