@@ -21,12 +21,14 @@ INPUTS = {
     "flat": 0 * NOISE,
     "denormal": 1e-40 * NOISE,
 }
+N_TURNS = 200  # a shared processor's speed wanders, so the inputs take turns
 
 if __name__ == "__main__":
-    for name, samples_uv in INPUTS.items():
-        pipeline = Pipeline(parse_labels(SITES), 250)
-        cost_s = np.median(timeit.repeat(partial(pipeline.push, samples_uv), number=1, repeat=100))
-        assert not pipeline.faults
-        print(
-            f"{name}: {1000 * cost_s:.1f} ms for {CYCLE_S} s, {CYCLE_S / cost_s:,.0f} x real time"
-        )
+    pipelines = [Pipeline(parse_labels(SITES), 250) for _ in INPUTS]
+    pushes = list(map(partial, [each.push for each in pipelines], INPUTS.values()))
+    turns = [[timeit.timeit(push, number=3) / 3 for push in pushes] for _ in range(N_TURNS)]
+    assert not any(pipeline.faults for pipeline in pipelines)
+    costs_s = np.median(turns, axis=0)
+    for name, cost_s in zip(INPUTS, costs_s, strict=True):
+        print(f"{name}: {1000 * cost_s:.1f} ms, {CYCLE_S / cost_s:,.0f} x real time")
+    print(f"The dearest costs {max(costs_s) / min(costs_s):.2f} times the cheapest.")

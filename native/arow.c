@@ -121,17 +121,3 @@ void arow_learn(double *means, double *covariances, int n_models, int n, const d
         }
     }
 }
-
-void arow_variance(const double *covariances, int n_models, int n, const double *x, double *out)
-{
-    for (int model = 0; model < n_models; model++) {
-        const double *covariance = covariances + model * (triangle(n) + n);
-        double along_pending = dot(covariance + triangle(n), x, n);
-        double sum = -along_pending * along_pending;
-        for (int i = 0; i < n; i++) {
-            const double *row = covariance + triangle(i);
-            sum += x[i] * (2 * dot(row, x, i) + row[i] * x[i]);
-        }
-        out[model] = sum;
-    }
-}

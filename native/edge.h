@@ -237,20 +237,15 @@ void features_extract(struct spectrum *periodogram, struct analytic *analytic,
                       const float *density, int n_rows, double suppression_ratio, float *scratch,
                       double *out);
 
-/* variance.c: local variance from an exponentially forgetting mean and variance. No squared
- * deviation counts for more than `ceiling`.
- * in and out are [n_rows][n]; state is [n_rows][mean, variance] and is carried forward. */
-void variance_track(const float *in, int n_rows, int n, double forgetting, double ceiling,
-                    double *state, float *out);
-
-/* quiet.c: a sample is quiet where the mean local variance of the `usable` rows is under
- * size_limit squared, and that of their steps under slope_limit squared. Returns the samples at which
- * most of the last n_vote <= n were quiet. in is [n_rows <= MAX_BINS][n]; state is variance_track's,
- * for 2 n_rows; scratch is [4][n_rows][n]. was_quiet is [n_vote + n] and is carried forward; unless
- * `is_continued`, the past is the mirror image of the start. */
-int quiet_count(const float *in, int n_rows, int n, const uint8_t *usable, float size_limit,
-                float slope_limit, double forgetting, double ceiling, double *state, int n_vote,
-                int is_continued, uint8_t *was_quiet, float *scratch);
+/* quiet.c: a sample is quiet where the mean local variance of the `usable` rows is under the square
+ * of limits[0], and that of their steps under the square of limits[1]. No squared deviation counts
+ * for more than `ceiling` times that. Returns the samples at which most of the last n_vote <= n were
+ * quiet. in is [n_rows][n] and scratch is [2][n]. Carried forward are state, [n_rows][mean and
+ * variance, of sizes and then of steps], and was_quiet, [n_vote + n]. Unless `is_continued`, the
+ * votes before the first sample mirror those after it. */
+int quiet_count(const float *in, int n_rows, int n, const uint8_t *usable, const float *limits,
+                float forgetting, float ceiling, float *state, int n_vote, int is_continued,
+                uint8_t *was_quiet, float *scratch);
 
 /* arow.c: n_models binary classifiers of n features. means is [n_models][n]. covariances is
  * [n_models][n (n + 1) / 2 + n]: a lower triangle P, row by row, then a vector u; the covariance
@@ -261,5 +256,3 @@ enum { AROW_RULE_AROW, AROW_RULE_SCW1, AROW_RULE_SCW2 };
 void arow_learn(double *means, double *covariances, int n_models, int n, const double *examples,
                 const double *signs, int n_examples, int rule, double parameter, double phi,
                 double *scratch);
-/* out is [n_models]: x' S x. */
-void arow_variance(const double *covariances, int n_models, int n, const double *x, double *out);

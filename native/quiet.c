@@ -1,32 +1,81 @@
-/* When the EEG is nearly flat, by the local variance of its size and of its slope. */
-#include "row.h"
+/* When the EEG is nearly flat, by the recursive local variance of Westover et al. 2013: of its size
+ * and of its slope, each in units of its limit. One row takes each lane. */
+#include "lanes.h"
 
-int quiet_count(const float *in, int n_rows, int n, const uint8_t *usable, float size_limit,
-                float slope_limit, double forgetting, double ceiling, double *state, int n_vote,
-                int is_continued, uint8_t *was_quiet, float *scratch)
+enum { CHUNK = 128 };
+
+struct tracker {
+    vfloat mean, variance;
+};
+
+static inline vfloat track(struct tracker *t, vfloat x, float forgetting, vfloat ceiling)
 {
-    const size_t half = (size_t)n_rows * n;
-    const float per_size = 1 / size_limit, per_slope = 1 / slope_limit;
-    float *in_limits = scratch, *variance = scratch + 2 * half, weights[n_rows];
-    int n_usable = 0;
-    for (int row = 0; row < n_rows; row++, in += n) {
-        float *sizes = in_limits + (size_t)row * n, *slopes = sizes + half;
-        n_usable += weights[row] = usable[row] != 0;
-        sizes[0] = in[0] * per_size, slopes[0] = 0;
-        for (int i = 1; i < n; i++) {
-            sizes[i] = in[i] * per_size;
-            slopes[i] = (in[i] - in[i - 1]) * per_slope;
-        }
-    }
-    variance_track(in_limits, 2 * n_rows, n, forgetting, ceiling, state, variance);
+    const float gain = 1 - forgetting, denormal_guard = 1e-12f;
+    t->mean = forgetting * t->mean + (gain * x + denormal_guard);
+    vfloat square = vfloat_min(ceiling, (x - t->mean) * (x - t->mean));
+    return t->variance = forgetting * t->variance + (gain * square + denormal_guard);
+}
 
-    float *sizes = scratch, *slopes = scratch + n;
+/* Adds the lanes of `count` <= CHUNK vectors to as many sums. */
+static void add_lanes(vfloat *chunk, int count, float *sums)
+{
+    int i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        vfloat block[LANES], sum = vfloat_load(sums + i);
+        for (int k = 0; k < LANES; k++)
+            block[k] = chunk[i + k];
+        lanes_transpose(block);
+        for (int lane = 0; lane < LANES; lane++)
+            sum += block[lane];
+        vfloat_store(sums + i, sum);
+    }
+    for (; i < count; i++)
+        sums[i] += vfloat_sum(chunk[i]);
+}
+
+static void track_rows(const float *in, int n_rows, int n, const uint8_t *usable, const float *limits,
+                       float forgetting, float ceiling, float *state, float *sums)
+{
+    const float per_size = 1 / limits[0], per_slope = 1 / limits[1];
+    const vfloat ceilings = (vfloat){0} + ceiling;
+    vfloat kept[4], sizes[CHUNK], slopes[CHUNK], last = {0};
+    vmask in_use = {0};
+    for (int lane = 0; lane < n_rows; lane++)
+        in_use[lane] = -(usable[lane] != 0), last[lane] = in[(size_t)lane * n];
+    lanes_load(state, n_rows, 4, kept);
+    struct tracker size = {kept[0], kept[1]}, slope = {kept[2], kept[3]};
+    for (int start = 0; start < n; start += CHUNK) {
+        const int count = min_int(CHUNK, n - start);
+        const float *rows[LANES];
+        for (int lane = 0; lane < LANES; lane++)
+            rows[lane] = in + (size_t)min_int(lane, n_rows - 1) * n + start;
+        lanes_gather(rows, count, sizes);
+        for (int i = 0; i < count; i++) {
+            vfloat x = sizes[i], step = (x - last) * per_slope;
+            sizes[i] = (vfloat)(in_use & (vmask)track(&size, x * per_size, forgetting, ceilings));
+            slopes[i] = (vfloat)(in_use & (vmask)track(&slope, step, forgetting, ceilings));
+            last = x;
+        }
+        add_lanes(sizes, count, sums + start);
+        add_lanes(slopes, count, sums + n + start);
+    }
+    lanes_store((vfloat[]){size.mean, size.variance, slope.mean, slope.variance}, 1, n_rows, 4, state);
+}
+
+int quiet_count(const float *in, int n_rows, int n, const uint8_t *usable, const float *limits,
+                float forgetting, float ceiling, float *state, int n_vote, int is_continued,
+                uint8_t *was_quiet, float *sums)
+{
     uint8_t *is_quiet = was_quiet + n_vote;
-    rows_weigh(variance, n_rows, n, n, weights, sizes);
-    rows_weigh(variance + half, n_rows, n, n, weights, slopes);
+    int n_usable = 0, votes = 0, count = 0;
+    for (int row = 0; row < n_rows; row++)
+        n_usable += usable[row] != 0;
+    memset(sums, 0, 2 * sizeof(float) * n);
+    for (size_t first = 0; first < (size_t)n_rows; first += LANES)
+        track_rows(in + first * n, min_int(LANES, n_rows - (int)first), n, usable + first, limits,
+                   forgetting, ceiling, state + 4 * first, sums);
     for (int i = 0; i < n; i++)
-        is_quiet[i] = (sizes[i] < n_usable) & (slopes[i] < n_usable);
-    int votes = 0, count = 0;
+        is_quiet[i] = (sums[i] < n_usable) & (sums[n + i] < n_usable);
     for (int i = 0; i < n_vote; i++)
         votes += was_quiet[i] = is_continued ? was_quiet[i] : is_quiet[n_vote - 1 - i];
     for (int i = 0; i < n; i++) {

@@ -72,6 +72,7 @@ def _session(content: bytes) -> Any:
     """Sessions hold no state, so pipelines share them, and a new case needs no more memory."""
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = False  # it is slower than malloc for such small tensors
     options.log_severity_level = 4
     session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
     # Loading trees takes twice the memory that they need, and glibc keeps it unless asked.

@@ -1,7 +1,5 @@
 """Time-domain measures of amplitude and energy."""
 
-import math
-
 import numpy as np
 
 from edge.dsp.core import Float32, Float64, checked, doubles, floats, lib
@@ -30,30 +28,3 @@ def nleo(samples: Float32) -> Float32:
     energy = np.empty((n_rows, n_samples - 3), np.float32)
     lib.nleo_energy(floats(samples), n_rows, n_samples, floats(energy))
     return energy
-
-
-class LocalVariance:
-    """The exponentially forgetting variance of Westover et al. 2013, carried across blocks.
-
-    No squared deviation counts for more than `ceiling`, so that a spike is soon forgotten.
-    """
-
-    def __init__(
-        self, n_rows: int, time_constant_samples: float, ceiling: float = math.inf
-    ) -> None:
-        self._forgetting = math.exp(-1 / time_constant_samples)
-        self._ceiling = ceiling
-        self._state = np.zeros((n_rows, 2))
-
-    def process(self, samples: Float32) -> Float32:
-        samples = checked(samples, np.float32, n_rows=len(self._state))
-        variance = np.empty_like(samples)
-        lib.variance_track(
-            floats(samples),
-            *samples.shape,
-            self._forgetting,
-            self._ceiling,
-            doubles(self._state),
-            floats(variance),
-        )
-        return variance

@@ -56,14 +56,6 @@ class Classifiers:
             doubles(self._scratch),
         )
 
-    def variances(self, example: Float64) -> Float64:
-        """x'Sx for each classifier."""
-        n_models, n = self._shape
-        example = checked(example[None], np.float64, n_samples=n)
-        variances = np.empty(n_models)
-        lib.arow_variance(doubles(self._packed), n_models, n, doubles(example), doubles(variances))
-        return variances
-
     def covariances(self) -> Float64:
         """(classifiers, features, features)."""
         n_models, n = self._shape

@@ -15,7 +15,6 @@ Int32 = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
 SINGLE, DOUBLE, BOOL = np.dtype(np.float32), np.dtype(np.float64), np.dtype(bool)
-_ADJOINING = (DOUBLE.itemsize,)
 MAX_SAMPLES = 2**30  # the C core counts samples in an int
 
 
@@ -68,15 +67,19 @@ def shaped(array: NDArray[Any], dtype: np.dtype[Any], shape: tuple[int, ...]) ->
     return np.ascontiguousarray(array)
 
 
-def is_window(samples: Float64) -> bool:
-    """Whether these are rows of adjoining doubles, however far apart the rows are."""
-    return samples.dtype is DOUBLE and samples.strides[1:] == _ADJOINING and samples.flags.aligned
+def row_distance(samples: Float64) -> int:
+    """In doubles, if these are rows of adjoining doubles, such as a window on longer ones; or 0."""
+    strides = samples.strides
+    if samples.dtype is DOUBLE and len(strides) == 2 and strides[1] == 8 and not strides[0] % 8:
+        return strides[0] // 8
+    return 0
 
 
 def strided(samples: Float64, n_rows: int) -> tuple[Any, int]:
     """A pointer to the rows and the distance between them. A window is not copied."""
-    if is_window(samples) and len(samples) == n_rows > 0:
-        return doubles(samples[0]), samples.strides[0] // _ADJOINING[0]
+    distance = row_distance(samples)
+    if distance and len(samples) == n_rows > 0:
+        return doubles(samples[0]), distance
     return doubles(checked(samples, np.float64, n_rows=n_rows)), samples.shape[1]
 
 

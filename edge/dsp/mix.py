@@ -12,8 +12,8 @@ from edge.dsp.core import (
     floats,
     indices,
     integers,
-    is_window,
     lib,
+    row_distance,
     strided,
 )
 
@@ -30,7 +30,7 @@ class RowPicker:
         source, shape = strided(samples, self._n_channels), (self._n_rows, samples.shape[1])
         if out is None:
             out = np.empty(shape)
-        elif out.shape != shape or not (is_window(out) and out.flags.writeable):
+        elif out.shape != shape or not (row_distance(out) and out.flags.writeable):
             raise ValueError(f"expected a writable output of shape {shape}, in adjoining doubles")
         lib.mix_take(*source, shape[1], *self._settings, *strided(out, self._n_rows))
         return out

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from edge.dsp.core import BOOL, SINGLE, Float32, Mask, doubles, flags, floats, lib, shaped
+from edge.dsp.core import BOOL, SINGLE, Float32, Mask, flags, floats, lib, shaped
 
 
 class QuietCounter:
@@ -21,12 +21,15 @@ class QuietCounter:
         n_vote: int,
     ) -> None:
         n_rows, n_samples = self._shape = shape
-        if not (1 <= n_rows <= lib.MAX_BINS and 1 <= n_vote <= n_samples):
-            raise ValueError(f"expected 1 to {lib.MAX_BINS} rows, and a vote within a block")
-        forgetting, state = math.exp(-1 / time_constant_samples), np.zeros((2 * n_rows, 2))
-        self._settings = *limits, forgetting, ceiling**2, doubles(state), n_vote
+        if not 1 <= n_vote <= n_samples:
+            raise ValueError(f"expected a vote over 1 to {n_samples} samples, got {n_vote}")
+        self._settings = (
+            floats(np.array(limits, np.float32).reshape(2)),
+            *(math.exp(-1 / time_constant_samples), ceiling**2),
+            *(floats(np.zeros((n_rows, 4), np.float32)), n_vote),
+        )
         self._was_quiet = flags(np.zeros(n_vote + n_samples, bool))
-        self._scratch = floats(np.empty((4, *shape), np.float32))
+        self._scratch = floats(np.empty((2, n_samples), np.float32))
 
     def count(self, samples: Float32, usable: Mask, is_continued: bool) -> int:
         """The samples at which the usable rows were quiet for most of the last `n_vote`.

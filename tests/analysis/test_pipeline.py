@@ -1,12 +1,16 @@
 import json
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from edge.analysis.assessment import Assessment
+from edge.analysis.ordinal.analysis import OrdinalAnalysis
 from edge.analysis.patterns.analysis import PatternAnalysis
+from edge.analysis.patterns.extended import ExtendedMethod
 from edge.analysis.pipeline import Pipeline
 from edge.analysis.sedation.analysis import SedationAnalysis
+from edge.analysis.sedation.features import FeatureExtractor
 from edge.blocks import Gap
 from edge.channels import parse_labels
 from edge.emulator.patient import SimulatedPatient
@@ -18,6 +22,7 @@ CHANNELS = parse_labels(SITES)
 CONTRACT = {"quality", "p_sedated", "index", "suppression_ratio"} | {
     f"rass{suffix}" for suffix in ("", "_generic", "_confidence", "_ordinal")
 }
+MEASURED = {"index", "spectrum_db", "bsi", "features", "reasons"}
 
 
 def eeg(seconds, rate_hz=250):
@@ -108,6 +113,41 @@ def test_an_error_in_one_analysis_leaves_the_others(monkeypatch, broken, name, k
     assert "ZeroDivisionError" in pipeline.faults[name]
     pipeline.push(samples_uv[:, 5000:])
     assert not pipeline.faults
+
+
+def test_a_fault_keeps_its_place_however_many_epochs_a_block_holds(monkeypatch):
+    analyse = OrdinalAnalysis.analyse
+    monkeypatch.setattr(
+        OrdinalAnalysis,
+        "analyse",
+        lambda self, t, *rest: analyse(self, t, *rest) if t % 20 else 1 / 0,
+    )
+    samples_uv, scores = eeg(50), [Assessment(1, 19.0, -2)]
+    records = run([samples_uv], scores=scores)
+    assert records == run(cut(samples_uv), scores=scores)
+    at_20_s = [record["kind"] for record in records if 19 <= record["t"] <= 20]
+    assert at_20_s == ["assessment", "fault", "sedation", "pattern", "interpretation"]
+
+
+@pytest.mark.parametrize(
+    ("make_block", "n_calls", "expected"),
+    [
+        (lambda: eeg(20), 7, MEASURED),
+        (lambda: 0 * eeg(20), 7, set()),
+        (lambda: Gap(5000), 0, set()),
+    ],
+    ids=["eeg", "flat", "gap"],
+)
+def test_a_rejected_signal_is_as_much_work_as_eeg_and_shows_nothing(make_block, n_calls, expected):
+    block, extract, measure = make_block(), FeatureExtractor.extract, ExtendedMethod.measure
+    with (
+        mock.patch.object(FeatureExtractor, "extract", autospec=True, side_effect=extract) as one,
+        mock.patch.object(ExtendedMethod, "measure", autospec=True, side_effect=measure) as other,
+    ):
+        records = run([block])
+    assert one.call_count + other.call_count == n_calls
+    shown = {name for record in records for name in MEASURED if record.get(name)}
+    assert shown == expected
 
 
 @pytest.mark.parametrize("rate_hz", [63.9, 5001, np.nan])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import stats
 
 from edge.dsp import amplitude
-from tests.signals import cut, pink, tone
+from tests.signals import pink, tone
 
 SHAPES = [(1, 4), (2, 13), (2, 1000), (9, 1003)]
 
@@ -35,16 +35,3 @@ def test_the_nleo_of_a_tone_is_constant():
     radians = 2 * np.pi * 10 / 250
     energy = amplitude.nleo(tone(10, 500, peak_uv=20)[None].astype(np.float32))
     np.testing.assert_allclose(energy, 400 * np.sin(radians) * np.sin(2 * radians), rtol=1e-4)
-
-
-@pytest.mark.parametrize("n_rows", [1, 5, 12])
-@pytest.mark.parametrize("ceiling", [np.inf, 150.0])
-def test_local_variance_matches_lfilter_across_blocks(n_rows, ceiling):
-    samples = pink(n_rows, 2000, dtype=np.float32)
-    forgetting = np.exp(-1 / 26)
-    smoothing = [1 - forgetting], [1, -forgetting]
-    deviations = samples - signal.lfilter(*smoothing, samples)
-    expected = signal.lfilter(*smoothing, np.minimum(deviations**2, ceiling))
-    tracker = amplitude.LocalVariance(n_rows, 26, ceiling)
-    ours = np.hstack([tracker.process(block) for block in cut(samples)])
-    np.testing.assert_allclose(ours, expected, rtol=1e-4)

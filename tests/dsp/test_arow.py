@@ -30,9 +30,6 @@ def test_arow_is_algorithm_1_of_zheng(n, n_models, r):
                 covariance -= beta * np.outer(direction, direction)
     assert classifiers.means == pytest.approx(means, abs=1e-9)
     assert classifiers.covariances() == pytest.approx(covariances, abs=1e-9)
-    assert classifiers.variances(examples[0]) == pytest.approx(
-        covariances @ examples[0] @ examples[0]
-    )
 
 
 @pytest.mark.parametrize(("rule", "power"), [("scw1", 1), ("scw2", 2)])

@@ -102,8 +102,8 @@ static void inputs(int rows, int n)
     artefacts_amplitudes(floats(rows * n), floats(rows * n), rows, n, n / 2, floats(2 * (n / 3)), 2,
                          n / 3, doubles(4 * rows));
     for (int is_continued = 0; is_continued < 2; is_continued++)
-        quiet_count(floats(rows * n), rows, n, flags(rows), 2.5f, 0.5f, 0.96, 4, doubles(4 * rows),
-                    n / 4, is_continued, flags(n / 4 + n), floats(4 * rows * n));
+        quiet_count(floats(rows * n), rows, n, flags(rows), floats(2), 0.96f, 4, floats(4 * rows),
+                    n / 4, is_continued, flags(n / 4 + n), floats(2 * n));
 }
 
 static void epochs(int rows, int n)
@@ -165,7 +165,6 @@ static void features(int rows, int n)
     entropy_svd(in, rows, n, doubles(rows));
     entropy_amplitude(in, rows, n, doubles(rows));
     fractal_higuchi(in, rows, n, n < 20 ? 2 : 10, doubles(rows));
-    variance_track(in, rows, n, 0.96, 4, doubles(2 * rows), floats(rows * n));
 
     const int32_t edges[] = {0, 1, n / 2, n};
     bands_describe(in, rows, n, edges, 3, 0.95, 1, doubles(7 * rows));
@@ -226,7 +225,6 @@ static void classifiers(int n_models, int n)
     for (int rule = AROW_RULE_AROW; rule <= AROW_RULE_SCW2; rule++)
         arow_learn(doubles(n_models * n), covariances, n_models, n, doubles(3 * n), signs, 3, rule,
                    1, 1, doubles(n));
-    arow_variance(covariances, n_models, n, doubles(n), doubles(n_models));
 }
 
 static void refusals(void)

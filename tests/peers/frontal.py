@@ -36,23 +36,18 @@ def artefacts_amplitudes(raw, x, n_rows, n, window, waves, _, piece, out):
     out[:, 3] = np.sqrt(np.einsum("rn,rn->r", parts, parts) * (2 / (piece * n)))
 
 
-def _local_variance(x, forgetting, ceiling, state):
-    smoothing = [1 - forgetting], [1, -forgetting]
-    means, _ = signal.lfilter(*smoothing, x, zi=forgetting * state[:, :1])
-    squares = np.minimum((x - means) ** 2, ceiling)
-    variances, _ = signal.lfilter(*smoothing, squares, zi=forgetting * state[:, 1:])
-    state.T[:] = means[:, -1], variances[:, -1]
-    return variances
-
-
-def quiet_count(x, n_rows, n, usable, size_limit, slope_limit, *rest):
-    forgetting, ceiling, state, n_vote, is_continued, was_quiet, scratch = rest
-    np.multiply(x, 1 / size_limit, out=scratch[0])
-    np.subtract(x[:, 1:], x[:, :-1], out=scratch[1, :, 1:])
-    scratch[1, :, 0] = 0
-    scratch[1] *= 1 / slope_limit
-    variance = _local_variance(scratch[:2].reshape(-1, n), forgetting, ceiling, state)
-    quiet = np.maximum(*(usable @ variance.reshape(2, n_rows, n))) < np.count_nonzero(usable)
+def quiet_count(x, n_rows, n, usable, limits, forgetting, ceiling, state, *rest):
+    n_vote, is_continued, was_quiet, _ = rest
+    in_limits = np.zeros((n_rows, 2, n), np.float32)
+    in_limits[:, 0] = x
+    np.subtract(x[:, 1:], x[:, :-1], out=in_limits[:, 1, 1:])
+    in_limits /= limits[:, None]
+    smoothing, state = np.float32([[1 - forgetting, 0], [1, -forgetting]]), state.reshape(-1, 2, 2)
+    means, _ = signal.lfilter(*smoothing, in_limits, zi=forgetting * state[..., :1])
+    squares = np.minimum((in_limits - means) ** 2, ceiling)
+    variances, _ = signal.lfilter(*smoothing, squares, zi=forgetting * state[..., 1:])
+    state[..., 0], state[..., 1] = means[..., -1], variances[..., -1]
+    quiet = np.maximum(*variances[usable].sum(axis=0)) < np.count_nonzero(usable)
     earlier = was_quiet[:n_vote] if is_continued else quiet[n_vote - 1 :: -1]
     counts = np.concatenate([earlier, quiet]).cumsum()
     was_quiet[:n_vote] = quiet[-n_vote:]

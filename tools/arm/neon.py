@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 NATIVE = Path(__file__).parents[2] / "native"
-# No loop at all; and a recurrence along one row.
-SCALAR_FILES = {"cpu.c", "variance.c"}
+SCALAR_FILES = {"cpu.c"}  # it has no loop
 
 _VECTOR_OPERAND = re.compile(r"\bv\d+\.(4s|2d|8h|16b)\b")
 _ARITHMETIC = re.compile(

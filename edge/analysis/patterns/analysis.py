@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from edge.analysis.ballast import ballast_uv
 from edge.analysis.model_files import open_model
 from edge.analysis.montage import Montage
 from edge.analysis.patterns import names
 from edge.analysis.patterns.coverage import blind_spots
-from edge.analysis.patterns.epoch import EpochReader
+from edge.analysis.patterns.epoch import Epoch, EpochReader
 from edge.analysis.patterns.extended import ExtendedMethod
 from edge.analysis.patterns.interpretation import GRADES, Interpreter, Summary
 from edge.analysis.patterns.limits import FORMAT, MODEL_NAME, read_limits
@@ -46,6 +47,7 @@ class PatternAnalysis:
         layout = self._reader.full_layout
         self._method = METHODS[method](montage)
         self._regions = list(layout.regions)
+        self._ballast_uv = ballast_uv(len(montage.channels), names.N_EPOCH)
         self._unread = Verdict(self._regions, {}, {})
         self._limits = read_limits(model, method, self._method.limit_names)
         self._sides = list(layout.sides)
@@ -62,8 +64,9 @@ class PatternAnalysis:
             epoch = self._reader.read(epoch_uv, ecg_uv)
             states = list(epoch.states)
             if epoch.layout.leads:
-                measures = self._method.measure(epoch)
-                verdict = self._method.judge(measures, self._regions, self._limits)
+                verdict = self._judge(epoch)
+            else:
+                self._carry_ballast()
             if verdict.overall != names.ARTIFACT:
                 aeeg_uv |= self._trends.aeeg_margins_uv(epoch)
                 spectra_db |= self._trends.spectra_db(epoch)
@@ -89,6 +92,15 @@ class PatternAnalysis:
         edge_hz = verdict.mean("spectral_edge_hz", slow)
         summary = Summary(verdict.overall, verdict.regions, bsi, rate_hz, edge_hz)
         return [pattern, self._interpreter.add(t, summary)]
+
+    def _judge(self, epoch: Epoch) -> Verdict:
+        return self._method.judge(self._method.measure(epoch), self._regions, self._limits)
+
+    def _carry_ballast(self) -> None:
+        epoch = self._reader.read(self._ballast_uv, None)
+        if epoch.layout.leads:
+            self._grounds(self._judge(epoch))
+            self._trends.aeeg_margins_uv(epoch)
 
     def _grounds(self, verdict: Verdict) -> Record:
         """Each region's reasons, and the whole path through the tree for one that decided."""
