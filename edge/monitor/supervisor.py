@@ -1,14 +1,12 @@
 """The running monitor: one link, one case at a time, and whoever listens."""
 
 import contextlib
-import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from threading import Event, RLock, Thread
 from typing import Any
 
@@ -19,21 +17,19 @@ from edge.analysis.records import Record
 from edge.blocks import Block
 from edge.channels import Channel
 from edge.errors import InputError
-from edge.monitor.alarms.technical import Health
 from edge.monitor.config import Config
 from edge.monitor.noticeboard import Noticeboard
 from edge.monitor.open_case import OpenCase
+from edge.monitor.startup import claim_folder, starting_case
 from edge.monitor.store.case import Wiring
-from edge.monitor.store.folder import DataFolder
 from edge.monitor.store.journal import Journal, StorageError
 from edge.monitor.store.split import finish_split
+from edge.monitor.vitals import STUCK_S, Vitals
 from edge.sources.amplifiers.device import Origin
 from edge.sources.link import SerialLink
 
 TICK_S = 0.25
-STUCK_S = 20.0
 RETENTION_CHECK_S = 3600.0
-MIN_START_BYTES = 2**18  # with less, SQLite cannot even open the case
 MAX_NOTE_LENGTH = 500
 NOTE_CATEGORIES = ("note", "drug")
 
@@ -51,9 +47,6 @@ class Monitor:
         device = link.device
         self.link = link
         self.board = Noticeboard()
-        self.notices: list[str] = []
-        self._output_faults: dict[str, str] = {}
-        self.folder = DataFolder(data_dir)
         self._config = config
         labels, rail_uv = [channel.label for channel in channels], channels[0].rails_uv[1]
         self._wiring = Wiring(device.name, labels, device.rate_hz, device.step_uv, rail_uv)
@@ -61,8 +54,7 @@ class Monitor:
         self._model_labels = label_sources(config.models)
         self._changing = RLock()
         self._stopping = Event()
-        self._started_s = self._progress_s = time.monotonic()
-        self._heard_s: float | None = None
+        self._vitals = Vitals()
         self._held: list[tuple[list[Block], float]] | None = None
         self._delivering = RLock()
         self._threads = [
@@ -70,11 +62,11 @@ class Monitor:
             Thread(target=self._watch, name="watch", daemon=True),
         ]
         self._held_open = contextlib.ExitStack()
-        self._start_fault: str | None = None
         try:
-            self._claim_folder()
+            self.folder, self._vitals.start_fault = claim_folder(data_dir, self._held_open)
             link.claim()
-            self._open(self._resumable_case() or self.folder.create(self._wiring))
+            case_folder, self.notices = starting_case(self.folder, self._wiring)
+            self._open(case_folder)
         except (OSError, sqlite3.Error, StorageError) as error:
             self._release()
             raise InputError(
@@ -84,34 +76,6 @@ class Monitor:
         except BaseException:
             self._release()
             raise
-
-    def _claim_folder(self) -> None:
-        self.folder.lock()
-        self._held_open.callback(self.folder.unlock)
-        if shutil.disk_usage(self.folder.path).free < MIN_START_BYTES:
-            self._start_fault = "the disk is full. Free some space and restart"
-            self.folder = DataFolder(Path(self._held_open.enter_context(TemporaryDirectory())))
-            self.folder.lock()
-            self._held_open.callback(self.folder.unlock)
-
-    def _resumable_case(self) -> Path | None:
-        for folder in self.folder.case_folders()[-1:]:
-            try:
-                journal = Journal(folder)
-            except (InputError, sqlite3.DatabaseError) as error:
-                self.notices.append(f"The last case is left as it is, and a new one begun. {error}")
-                return None
-            with contextlib.closing(journal):
-                if journal.facts().get("ended_unix_s"):
-                    return None
-                if journal.wiring == self._wiring:
-                    return folder
-                self.notices.append(
-                    "The amplifier or its wiring has changed, so this is a new case."
-                )
-                journal.note_facts(ended_unix_s=time.time())
-                journal.flush()
-        return None
 
     def _open(self, folder: Path) -> None:
         journal = Journal(folder)
@@ -150,7 +114,7 @@ class Monitor:
     def deliver(self, blocks: list[Block], taken_s: float) -> None:
         """The link calls this. The last sample was taken at `taken_s` on the monotonic clock."""
         with self._delivering:
-            self._heard_s = time.monotonic()
+            self._vitals.hear_amplifier()
             if self._held is not None:
                 self._held.append((blocks, taken_s))
                 return
@@ -160,47 +124,26 @@ class Monitor:
                 self.board.post_samples(samples)
 
     def _watch(self) -> None:
-        n_rounds, retention_s = -1, -RETENTION_CHECK_S
+        retention_s = -RETENTION_CHECK_S
         while not self._stopping.wait(TICK_S):
             now_s, case = time.monotonic(), self.case
-            if case.analyst.n_rounds != n_rounds:
-                n_rounds, self._progress_s = case.analyst.n_rounds, now_s
-            self.board.post_health(case.journal, case.t, self._health(case, now_s))
+            health = self._vitals.check(case, self.link.message)
+            self.board.post_health(case.journal, case.t, health)
             if self._config.retention_days and now_s - retention_s >= RETENTION_CHECK_S:
                 retention_s = now_s
                 self.folder.delete_older_than(self._config.retention_days)
 
-    def _health(self, case: OpenCase, now_s: float) -> Health:
-        faults = dict(case.analyst.pipeline.faults)
-        if "analysis" in case.failures or now_s - self._progress_s > STUCK_S:
-            faults["every analysis"] = case.failures.get("analysis", "it has stopped")
-        recording_error = (
-            self._start_fault or case.recorder.disk.error or case.failures.get("recording")
-        )
-        if case.recorder.inbox.is_stuck:
-            recording_error = recording_error or "the disk is too slow"
-        return Health(
-            silent_s=now_s - (self._heard_s or self._started_s),
-            has_streamed=self._heard_s is not None,
-            link_message=self.link.message,
-            disk_hours_left=case.recorder.disk.hours_left,
-            recording_error=recording_error,
-            analysis_faults=faults,
-            output_faults=dict(self._output_faults),
-            patient_in_doubt=case.analyst.question is not None,
-        )
-
     def report_output(self, name: str, fault: str | None) -> None:
         """An output's fault is a technical alarm until it reports None."""
         if fault:
-            self._output_faults[name] = fault
+            self._vitals.output_faults[name] = fault
         else:
-            self._output_faults.pop(name, None)
+            self._vitals.output_faults.pop(name, None)
 
     @property
     def is_making_progress(self) -> bool:
         """Whether every thread is alive and the analysis keeps turning, with or without EEG."""
-        is_turning = time.monotonic() - self._progress_s <= STUCK_S and not self.case.failures
+        is_turning = self._vitals.is_turning and not self.case.failures
         return is_turning and all(thread.is_alive() for thread in self._threads)
 
     def status(self) -> dict[str, Any]:
@@ -219,7 +162,7 @@ class Monitor:
             **self.board.status(),
             "link": self.link.status() | {"n_unanalysed": case.analyst.inbox.n_dropped},
             "recording": {
-                "error": self._start_fault or disk.error,
+                "error": self._vitals.start_fault or disk.error,
                 "hours_left": disk.hours_left and round(disk.hours_left, 1),
             },
             "models": pipeline.model_versions,

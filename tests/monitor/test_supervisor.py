@@ -270,7 +270,7 @@ def test_a_broken_analysis_is_an_alarm_and_the_rest_goes_on(bed, monkeypatch, tm
 
 def test_a_hung_analysis_stops_neither_reading_nor_recording(bed, monkeypatch, tmp_path):
     monkeypatch.setattr(analyst, "BACKLOG_S", 20)
-    monkeypatch.setattr("edge.monitor.supervisor.STUCK_S", 0.6)
+    monkeypatch.setattr("edge.monitor.vitals.STUCK_S", 0.6)
     release = Event()
     with bed() as ward:
         ward.monitor.case.analyst.inbox.put(lambda: release.wait(60))
