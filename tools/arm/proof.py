@@ -8,6 +8,7 @@ import json
 import shutil
 import sys
 import tarfile
+from collections.abc import Callable
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -30,6 +31,11 @@ BEFORE_CUT_S = 40
 MAX_LOST_S = 3.0
 INDEX_TOLERANCE = 0.5
 SETTINGS = "eeg-edge.toml"
+KIOSK = "eeg-edge-kiosk"
+# As in waiting.html, and in the page's styles and sounds.
+MISTAKE_COLOUR, MISTAKE_HZ = "ffd33d", 440
+ALARM_COLOUR, ALARM_HZ = "ffd21f", 523
+INDEX_COLOUR = "8fe3b0"
 failures: list[str] = []
 
 
@@ -39,8 +45,12 @@ def check(claim: str, holds: object, seen: object = "") -> None:
         failures.append(claim)
 
 
-def service(box: VirtualBox, name: str) -> str:
-    return box.run(f"systemctl show --value --property {name} eeg-edge")
+def expect(claim: str, look: Callable[[], object]) -> None:
+    check(claim, wait_for(f"this: {claim}", look))
+
+
+def service(box: VirtualBox, name: str, unit: str = "eeg-edge") -> str:
+    return box.run(f"systemctl show --value --property {name} {unit}")
 
 
 def wait_until_ready(box: VirtualBox) -> dict[str, Any]:
@@ -90,7 +100,7 @@ def check_case(case: Case, recording: Path, last: dict[str, Any]) -> None:
     played = signals.replay(device, source, signals.file_wiring(device, source, None))
     played_counts = np.rint(np.hstack([each[0] for each in played]) / device.step_uv) + 0.0
     groups = itertools.groupby(case.raw.blocks(), key=lambda block: isinstance(block, Gap))
-    runs = [np.hstack(list(blocks)) for is_gap, blocks in groups if not is_gap]
+    runs = [np.hstack([np.asarray(b) for b in blocks]) for is_gap, blocks in groups if not is_gap]
     check(
         "every stored sample is the recording's, in order",
         len(runs) > 1
@@ -181,40 +191,45 @@ def prove_watchdog(card: Card, port: Path) -> None:
         check("doctor hears the amplifier", "The emulator streams" in report, f"\n{report}")
 
 
+def check_browser(box: VirtualBox) -> None:
+    # The brackets keep grep from finding itself.
+    tabs = box.run("grep -la 'type=[r]enderer' /proc/[0-9]*/cmdline | cut -d/ -f3").split()
+    filters = {box.run(f"grep Seccomp: /proc/{tab}/status | cut -f2") for tab in tabs}
+    check("the browser's tabs are in its sandbox", filters == {"2"})
+    check("the kiosk has not had to restart", service(box, "NRestarts", KIOSK) == "0")
+    box.run(f"kill -KILL {' '.join(tabs)}")
+    wait_for("a new kiosk", lambda: service(box, "NRestarts", KIOSK) == "1")
+    box.speaker.has_played(ALARM_HZ)  # only what it plays from here on counts
+    expect("a crashed tab comes back: restart.png", lambda: box.shows(ALARM_COLOUR, "restart"))
+    expect("so does its sound", lambda: box.speaker.has_played(ALARM_HZ))
+
+
 def prove_screen(card: Card, port: Path) -> None:
-    def loudness() -> int:
-        samples = np.fromfile(box.sound, np.int16)[22:]  # after the header
-        return int(samples.max(initial=0))
-
-    def photograph(name: str) -> None:
-        box.control("screendump", filename=str(card.folder / f"{name}.png"), format="png")
-
     card.write(SETTINGS, card.read(SETTINGS).replace("\ndevice =", "\ndevise ="))
     with VirtualBox(card, port, has_screen=True) as box:
-        wait_for("the sound of a mistake", lambda: loudness() > 1000)
+        expect("a mistake is shown: mistake.png", lambda: box.shows(MISTAKE_COLOUR, "mistake"))
         state = box.run("cat /run/eeg-edge/screen.js")
-        check("a mistake is sounded, and shown in mistake.png", "devise" in state, state)
-        photograph("mistake")
+        check("it is named", "devise" in state, state)
+        expect("it is sounded", lambda: box.speaker.has_played(MISTAKE_HZ))
         box.run("mount -o remount,rw /boot/firmware")
         box.run(f"sed -i s/^devise/device/ /boot/firmware/{SETTINGS}; sync")
-        wait_until_ready(box)
-        wait_for("the page", lambda: "data_segs_out" in box.run("ss -Hti dport = :8470"))
-        n_before = box.sound.stat().st_size // 2
-        wait_for(
-            "an alarm", lambda: np.fromfile(box.sound, np.int16)[n_before:].max(initial=0) > 1000
-        )
-        photograph("page")
-        restarts = box.run("systemctl show --value --property NRestarts eeg-edge-kiosk")
-        check("once it is mended the page opens and sounds its alarm: page.png", restarts == "0")
+        box.plug_usb_speaker()
+        expect("the page opens and alarms: alarm.png", lambda: box.shows(ALARM_COLOUR, "alarm"))
+        expect("it is sounded", lambda: box.speaker.has_played(ALARM_HZ))
+        expect("also on a speaker plugged in late", lambda: box.usb_speaker.has_played(ALARM_HZ))
+        check_browser(box)
+        box.plug_amplifier()
+        expect("EEG gives an index: index.png", lambda: box.shows(INDEX_COLOUR, "index"))
 
 
-def main(folder: Path, image: Path, bundle: Path, recording: Path, chosen: list[str]) -> None:
+def main(arguments: list[str]) -> None:
+    (folder, image, bundle, recording), chosen = map(Path, arguments[:4]), arguments[4:]
     port = folder / "amplifier"
-    stages = {
-        "monitor": lambda: prove_monitor(card, port, recording),
-        "update": lambda: prove_update(card, port, bundle),
-        "watchdog": lambda: prove_watchdog(card, port),
-        "screen": lambda: prove_screen(card, port),
+    stages: dict[str, Callable[[Card], None]] = {
+        "monitor": lambda card: prove_monitor(card, port, recording),
+        "update": lambda card: prove_update(card, port, bundle),
+        "watchdog": lambda card: prove_watchdog(card, port),
+        "screen": lambda card: prove_screen(card, port),
     }
     if set(chosen) - set(stages):
         sys.exit(f"The stages are {', '.join(stages)}.")
@@ -229,9 +244,9 @@ def main(folder: Path, image: Path, bundle: Path, recording: Path, chosen: list[
     Thread(target=player.run, daemon=True).start()
     for name in chosen or stages:
         print(name, flush=True)
-        stages[name]()
+        stages[name](card)
     sys.exit(f"{len(failures)} checks failed." if failures else 0)
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:5]), sys.argv[5:])
+    main(sys.argv[1:])

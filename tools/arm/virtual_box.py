@@ -10,12 +10,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+import numpy as np
 from card import Card
 
 T = TypeVar("T")
 
 PATIENCE_S = 900
 PORT = 8470
+_SOUND_HZ = 44100
+_AUDIBLE = 1000  # of 32767
 _SHELL = "systemd.debug_shell=ttyAMA0"
 _QUICKER = "mitigations=off nokaslr cryptomgr.notests init_on_alloc=0"
 _HTTP = (
@@ -34,19 +37,43 @@ def wait_for(what: str, look: Callable[[], T | None], every_s: float = 5.0) -> T
     return found
 
 
+class Loudspeaker:
+    """What qemu plays into a WAV file."""
+
+    def __init__(self, path: Path) -> None:
+        self.option = f"wav,id={path.stem},path={path},out.frequency={_SOUND_HZ}"
+        self._path, self._n_bytes_heard = path, 44  # the header
+
+    def has_played(self, pitch_hz: float) -> bool:
+        """Whether that was the strongest pitch of a loud tenth of a second, since last asked."""
+        n_tenth = _SOUND_HZ // 10
+        n_new = max(0, (self._path.stat().st_size - self._n_bytes_heard) // (4 * n_tenth))
+        samples = np.fromfile(self._path, np.int16, 2 * n_tenth * n_new, offset=self._n_bytes_heard)
+        self._n_bytes_heard += samples.nbytes
+        tenths = samples[::2].reshape(n_new, n_tenth)
+        loud = tenths[tenths.max(axis=1) > _AUDIBLE]
+        return bool(np.any(np.abs(10 * np.abs(np.fft.rfft(loud)).argmax(axis=1) - pitch_hz) <= 10))
+
+
 class VirtualBox:
     """Leaving the `with` block cuts the power. Its network reaches nothing but qemu itself."""
 
     def __init__(self, card: Card, amplifier: Path, has_screen: bool = False) -> None:
-        self.sound = card.folder / "sound.wav"
+        self.speaker = Loudspeaker(card.folder / "speaker.wav")
+        self.usb_speaker = Loudspeaker(card.folder / "usb-speaker.wav")
+        self._folder = card.folder
         self._log = (card.folder / "console.log").open("ab", buffering=0)
         self._sockets = tempfile.TemporaryDirectory()
         sockets = Path(self._sockets.name)
         # One emulated processor cannot run the browser and keep up with the amplifier.
         masked = "" if has_screen else "systemd.mask=eeg-edge-kiosk.service"
-        options = {
+        screen_devices = has_screen * ["virtio-gpu-pci", "intel-hda", "hda-output,audiodev=speaker"]
+        options: dict[str, list[str | Path]] = {
             "-machine": ["virt"],
             "-cpu": ["cortex-a72"],
+            # Chromium takes its slowly emulated processes for hung, and ends them. So the box's
+            # clock counts a nanosecond for each instruction, and runs slower than this machine's.
+            "-icount": ["shift=0"] if has_screen else [],
             "-m": ["2G"],
             "-display": ["none"],
             "-kernel": [card.kernel],
@@ -54,10 +81,9 @@ class VirtualBox:
             "-append": [f"{card.kernel_options} {_SHELL} {_QUICKER} {masked}"],
             "-drive": [f"if=virtio,format=raw,file={card.path}"],
             "-netdev": ["user,id=ward,restrict=on"],
-            "-audiodev": [f"wav,id=speaker,path={self.sound}"],
+            "-audiodev": [self.speaker.option, self.usb_speaker.option],
             "-chardev": [f"serial,id=amplifier,path={amplifier}"],
-            "-device": ["qemu-xhci", "virtio-net-pci,netdev=ward,romfile="]
-            + has_screen * ["virtio-gpu-pci", "intel-hda", "hda-output,audiodev=speaker"],
+            "-device": ["qemu-xhci", "virtio-net-pci,netdev=ward,romfile=", *screen_devices],
             "-serial": [f"unix:{sockets}/console,server=on,wait=off"],
             "-qmp": [f"unix:{sockets}/control,server=on,wait=off"],
         }
@@ -122,6 +148,17 @@ class VirtualBox:
     def plug_amplifier(self) -> None:
         """qemu's USB serial adapter is an FTDI chip, as the Cyton's dongle is."""
         self.control("device_add", driver="usb-serial", chardev="amplifier")
+
+    def plug_usb_speaker(self) -> None:
+        self.control("device_add", driver="usb-audio", audiodev="usb-speaker")
+
+    def shows(self, colour: str, name: str) -> bool:
+        """Whether half a percent of the screen has that colour. It leaves a picture, NAME.png."""
+        pixmap = Path(self._sockets.name, "screen.ppm")
+        self.control("screendump", filename=str(pixmap))
+        self.control("screendump", filename=str(self._folder / f"{name}.png"), format="png")
+        pixels = np.frombuffer(pixmap.read_bytes().split(b"\n", 3)[3], "S3")
+        return bool(np.mean(pixels == bytes.fromhex(colour)) > 0.005)
 
     def shut_down(self) -> None:
         self._console.sendall(b"systemctl poweroff\n")
