@@ -27,7 +27,7 @@ N_CYCLES_A_DAY = 86400 // CYCLE_S
 
 def memory_mb(pid="self", field="VmRSS"):
     line = Path(f"/proc/{pid}/status").read_text().partition(f"{field}:")[2]
-    return int(line.split()[0]) / 1024
+    return int(line.split()[0]) * 1024 / 1e6
 
 
 def play_cycle(monitor, blocks, is_assessed):

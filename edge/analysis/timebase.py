@@ -14,6 +14,7 @@ _N_STEP = STEP_S * RATE_HZ
 _MAX_UV = 1e7  # beyond any amplifier; it keeps a damaged file from overflowing the arithmetic
 _DENORMAL_GUARD_UV = 1e-15  # swallows values so small that arithmetic on them is slow
 _PIECE_S, _MAX_PIECE = 60, 2**15  # a block is taken in pieces, which bounds the memory
+_N_SLACK = 20 * RATE_HZ  # small blocks keep to this much of the buffer, after the history
 
 Steps = list[tuple[int, Float64]]
 
@@ -31,7 +32,8 @@ class Timebase:
         self._resampler = Resampler(rate_hz, RATE_HZ, len(rows))
         self._n_piece = min(round(_PIECE_S * rate_hz), _MAX_PIECE)
         self._end = self._n_history = history_s * RATE_HZ
-        self._buffer = np.full((len(rows), (history_s + _PIECE_S + STEP_S) * RATE_HZ), np.nan)
+        self._buffer = np.empty((len(rows), (history_s + _PIECE_S + STEP_S) * RATE_HZ))
+        self._buffer[:, : self._n_history] = np.nan
         self._n_since_step = self._t = 0
 
     def push(self, samples_uv: Float64) -> Iterator[Steps]:
@@ -56,7 +58,7 @@ class Timebase:
         self._make_room(samples_uv.shape[1])[:] = samples_uv
 
     def _make_room(self, count: int) -> Float64:
-        if self._end + count > self._buffer.shape[1]:
+        if self._end + count > self._n_history + max(count, _N_SLACK):
             for row in self._buffer:  # row by row, NumPy needs no copy in between
                 row[: self._n_history] = row[self._end - self._n_history : self._end]
             self._end = self._n_history

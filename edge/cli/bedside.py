@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from edge.channels import check_rate
 from edge.cli.console import console
 from edge.cli.signals import on_stop_signal
+from edge.cli.steadiness import steady_process
 from edge.display.server import DisplayServer
 from edge.errors import InputError
 from edge.monitor.config import Config
@@ -68,6 +69,7 @@ def _report(monitor: Monitor, said: set[str]) -> set[str]:
 
 def watch_over(config: Config, on_tick: Callable[[Monitor], None] | None = None) -> None:
     """`on_tick` is called four times a second while the monitor runs."""
+    steady_process()
     stopping = Event()
     with on_stop_signal(stopping.set), contextlib.ExitStack() as outputs:
         monitor = _monitor(config, outputs)

@@ -7,7 +7,6 @@ from typing import TypeVar
 
 from rich.console import Console
 from rich.markup import escape
-from rich.progress import Progress, track
 
 T = TypeVar("T")
 
@@ -19,12 +18,16 @@ def progress(items: Iterable[T], total: int, description: str) -> Iterable[T]:
     if not console.is_terminal:
         console.print(f"{description} ...")
         return items
+    from rich.progress import track
+
     return track(items, description, total, console=console)
 
 
 @contextlib.contextmanager
 def bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal, which goes away at the end. Call what it yields with the work done."""
+    from rich.progress import Progress
+
     shown = Progress(
         console=console,
         transient=True,

@@ -8,6 +8,7 @@ from pathlib import Path
 from edge.errors import InputError
 
 FORMAT = 1
+CACHE_KIB = 256  # for each connection; the system caches the file too
 _SCHEMA = f"""
 CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE records (
@@ -39,6 +40,7 @@ def _connect(path: Path, options: str) -> sqlite3.Connection:
                 f"{path} is in format {version}, and this version reads format {FORMAT}. "
                 "Use the version of eeg-edge that wrote it, or a later one."
             )
+        connection.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
     except BaseException:
         connection.close()
         raise
