@@ -1,6 +1,9 @@
 """Fields of the sedation records as columns, from a recording as it is and on other amplifiers."""
 
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,9 +12,13 @@ from edge.dsp.core import Float64
 from edge.sources.assessments import Assessments
 from edge.sources.manifest import CohortEntry
 from edge.training.amplifiers import Amplifier
-from edge.training.cohort import Signal, labelled_stretches
+from edge.training.cohort import Signal, awake_recordings, labelled_cases, labelled_stretches
+from edge.training.study import Study
 
 AS_RECORDED = "as recorded"
+
+Replay = TypeVar("Replay")
+Median = TypeVar("Median")
 
 
 def columns(signal: Signal, settings: Settings, fields: Sequence[str]) -> Float64:
@@ -35,3 +42,22 @@ def columns_by_amplifier(
             altered = signal if name == AS_RECORDED else signal.through(amplifiers[name])
             own.append(columns(altered, settings, fields))
     return {name: np.hstack(own) for name, own in parts.items()}
+
+
+def replay_left_out(
+    study: Study,
+    fit_folds: Callable[[Study, Path], Mapping[str, Path]],
+    replay_case: Callable[[CohortEntry, Path], Replay],
+    replay_volunteer: Callable[[Path, Path], Median],
+) -> tuple[list[Replay], dict[str, Median]]:
+    """Each case, and each awake volunteer by name, on the models fitted without that person."""
+    entries, awake = labelled_cases(study.data), awake_recordings(study.data)
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = fit_folds(study, Path(scratch))
+        cases = study.map(
+            replay_case, [(entry, folders[entry.patient]) for entry in entries], "Replaying cases"
+        )
+        medians = study.map(
+            replay_volunteer, [(path, folders[path.stem]) for path in awake], "Replaying volunteers"
+        )
+    return cases, {path.stem: median for path, median in zip(awake, medians, strict=True)}

@@ -16,11 +16,11 @@ from edge.analysis.patterns.extended import ExtendedMethod
 from edge.analysis.patterns.interpretation import GRADES, Interpreter, Summary
 from edge.analysis.patterns.limits import FORMAT, MODEL_NAME, read_limits
 from edge.analysis.patterns.paper import PaperMethod
-from edge.analysis.patterns.rules import DIGITS, explain
+from edge.analysis.patterns.rules import DIGITS, Explainer
 from edge.analysis.patterns.trends import Trends
 from edge.analysis.patterns.verdict import Method, Verdict
 from edge.analysis.quality import Quality
-from edge.analysis.records import Record, rounded
+from edge.analysis.records import Record, all_rounded, rounded
 from edge.dsp.core import Float64
 from edge.errors import InputError
 
@@ -50,6 +50,7 @@ class PatternAnalysis:
         self._ballast_uv = ballast_uv(len(montage.channels), names.N_EPOCH)
         self._unread = Verdict(self._regions, {}, {})
         self._limits = read_limits(model, method, self._method.limit_names)
+        self._explainer = Explainer(self._method.rules, self._limits)
         self._sides = list(layout.sides)
         self._trends = Trends()
         self._interpreter = Interpreter(read_limits(model, "interpretation", GRADES))
@@ -105,13 +106,12 @@ class PatternAnalysis:
     def _grounds(self, verdict: Verdict) -> Record:
         """Each region's reasons, and the whole path through the tree for one that decided."""
         chosen = next(iter(verdict.deciding_regions or verdict.features), None)
-        rules, limits = self._method.rules, self._limits
         features = verdict.features[chosen] if chosen else {}
         return {
             "decided_by": chosen,
             "reasons": {
-                region: explain(rules, verdict.paths[region], values, limits, region == chosen)
+                region: self._explainer.explain(verdict.paths[region], values, region == chosen)
                 for region, values in verdict.features.items()
             },
-            "features": {name: rounded(value, DIGITS) for name, value in features.items()},
+            "features": all_rounded(features, DIGITS),
         }

@@ -21,7 +21,7 @@ WAVE_RATE_HZ = RATE_HZ / STEP
 TINY = 1e-9  # keeps a ratio finite
 
 # Section 2.2.2.
-DELTA_HZ, THETA_HZ, ALPHA_HZ = (0.5, 4.0), (4.0, 8.0), (8.0, 13.0)
+DELTA_HZ, ALPHA_HZ = (0.5, 4.0), (8.0, 13.0)
 EDGE_BAND_HZ, EDGE_SHARE = (0.5, 15.0), 0.9
 HIGH_HZ, LOW_HZ = (25.0, 30.0), (0.5, 25.0)
 # Under 1.5 Hz lie sweat and roving eyes. A rhythm of 8 to 9 Hz is borderline: it is neither.

@@ -1,7 +1,8 @@
 """A decision tree as an ordered list of rules, which keeps the comparisons that it made."""
 
 import operator
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -50,34 +51,46 @@ def walk(rules: Sequence[Rule], features: Features, limits: Limits) -> Walk:
     return Walk(NORMAL, progress)
 
 
-def _stops(rules: Sequence[Rule], path: Walk) -> list[tuple[str, Test, bool]]:
-    furthest: dict[str, tuple[int, Rule]] = {}
-    for rule, n_held in zip(rules, path.progress, strict=False):
-        if rule.pattern not in furthest or n_held > furthest[rule.pattern][0]:
-            furthest[rule.pattern] = n_held, rule
-    furthest.pop(path.pattern, None)
-    return [(pattern, rule.tests[n_held], False) for pattern, (n_held, rule) in furthest.items()]
+class Explainer:
+    def __init__(self, rules: Sequence[Rule], limits: Limits) -> None:
+        self._rules_by_class: dict[str, list[int]] = {}
+        for number, rule in enumerate(rules):
+            self._rules_by_class.setdefault(rule.pattern, []).append(number)
+        self._steps: list[list[Record]] = [
+            [
+                {
+                    "class": rule.pattern,
+                    "feature": feature,
+                    "value": None,
+                    "test": comparison,
+                    "limit": rounded(limits[limit], DIGITS),
+                }
+                for feature, comparison, limit in rule.tests
+            ]
+            for rule in rules
+        ]
 
+    def explain(self, path: Walk, features: Features, whole: bool) -> list[Record]:
+        """The test that stopped each class in turn, and then every test of the winning rule.
 
-def explain(
-    rules: Sequence[Rule], path: Walk, features: Features, limits: Limits, whole: bool
-) -> list[Record]:
-    """The test that stopped each class in turn, and then every test of the winning rule.
+        Unless `whole`, only the winner's first test is given; or for normal, which has no rule,
+        what stopped the last class.
+        """
+        passed = [] if path.pattern == NORMAL else self._steps[len(path.progress)]
+        classes = list(self._rules_by_class)
+        if not whole:
+            classes, passed = [] if passed else classes[-1:], passed[:1]
+        return [
+            {**step, "value": rounded(features[step["feature"]], DIGITS), "met": met}
+            for met, steps in ((False, self._stops(path, classes)), (True, passed))
+            for step in steps
+        ]
 
-    Of several rules for one class, the one that got furthest speaks for them. Unless `whole`, only
-    the winner's first test is given; or for normal, which has no rule, the last test that failed.
-    """
-    won = () if path.pattern == NORMAL else rules[len(path.progress)].tests
-    passed = [(path.pattern, test, True) for test in won]
-    steps = _stops(rules, path) + passed if whole else passed[:1] or _stops(rules, path)[-1:]
-    return [
-        {
-            "class": pattern,
-            "feature": feature,
-            "value": rounded(features[feature], DIGITS),
-            "test": comparison,
-            "limit": rounded(limits[limit], DIGITS),
-            "met": met,
-        }
-        for pattern, (feature, comparison, limit), met in steps
-    ]
+    def _stops(self, path: Walk, classes: Sequence[str]) -> Iterator[Record]:
+        """Of several rules for one class, the one that got furthest speaks for them."""
+        for pattern in classes:
+            numbers = self._rules_by_class[pattern]
+            tried = numbers[: bisect_left(numbers, len(path.progress))]
+            if tried and pattern != path.pattern:
+                furthest = max(tried, key=path.progress.__getitem__)
+                yield self._steps[furthest][path.progress[furthest]]

@@ -1,7 +1,6 @@
 """What the trees read: the 44 features and the spectrum's shape, over three spans of the past."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -22,32 +21,32 @@ INPUT_NAMES = tuple(f"{name}_{span_s}s" for span_s in SPANS_S for name in EPOCH_
 
 _AMPLITUDES = ("nleo", "activity", "rms", "am_mean", "am_std")
 _HEAVY_TAILED = ("kurtosis", "am_kurtosis", "fm_kurtosis")
-_LOG_OFFSETS = [
-    (position, 3.0 if name in _HEAVY_TAILED else 1e-9)
-    for position, name in enumerate(EPOCH_INPUT_NAMES)
-    if name in (*_AMPLITUDES, *_HEAVY_TAILED, *_SHAPE_NAMES) or "_power" in name or "_to_" in name
-]
+_LOGGED = np.flatnonzero(
+    [
+        name in (*_AMPLITUDES, *_HEAVY_TAILED, *_SHAPE_NAMES) or "_power" in name or "_to_" in name
+        for name in EPOCH_INPUT_NAMES
+    ]
+)
+_OFFSETS = np.array([3.0 if name in _HEAVY_TAILED else 1e-9 for name in EPOCH_INPUT_NAMES])[_LOGGED]
 # An amplifier's polarity is arbitrary.
 _SKEWNESS = FEATURE_NAMES.index("skewness")
 _BIN_HZ = np.arange(*PASS_BAND_HZ, 1 / EPOCH_S)
 _SHAPE_BANDS = np.array(
-    [(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], np.float32
+    [(a <= _BIN_HZ) & (b > _BIN_HZ) for a, b in pairwise(SHAPE_EDGES_HZ)], float
 )
 _N_EPOCHS = [span_s // EPOCH_S for span_s in SPANS_S]
 _N_KEPT = max(_N_EPOCHS)
 
 
-def epoch_inputs(eeg: FrontalEeg | None) -> list[float] | None:
+def epoch_inputs(eeg: FrontalEeg | None) -> Float64 | None:
     """One epoch's values on scales fit for averaging, or None if the trees should not see it."""
     if eeg is None or eeg.suppressed_share > MAX_SUPPRESSED_SHARE:
         return None
-    powers = _SHAPE_BANDS.dot(eeg.density).tolist()
-    total = sum(powers)
-    values: list[float] = eeg.features.tolist() + [power / total for power in powers]
+    powers = _SHAPE_BANDS.dot(eeg.density)
+    values = np.concatenate([eeg.features, powers / sum(powers.tolist())])
     values[_SKEWNESS] = abs(values[_SKEWNESS])
-    for position, offset in _LOG_OFFSETS:
-        values[position] = math.log(values[position] + offset)
-    return values if math.isfinite(sum(values)) else None
+    values[_LOGGED] = np.log(values[_LOGGED] + _OFFSETS)
+    return values if math.isfinite(values.dot(values)) else None
 
 
 @lru_cache(maxsize=2 * _N_KEPT)
@@ -66,7 +65,7 @@ class Context:
         self._older, self._newer = self._values[:-1].ravel(), self._values[1:].ravel()
         self._usable = bytes(_N_KEPT)
 
-    def update(self, values: Sequence[float] | None) -> Float32 | None:
+    def update(self, values: Float64 | None) -> Float32 | None:
         """Takes every epoch in turn, and gives the trees' inputs for a usable one."""
         self._older[:] = self._newer
         self._usable = self._usable[1:] + bytes([values is not None])

@@ -1,6 +1,5 @@
 """Scores the pipeline's own `rass_ordinal`, each from a model that has not seen the patient."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -20,7 +19,7 @@ from edge.training.amplifiers import Amplifier
 from edge.training.cohort import Signal
 from edge.training.ordinal.card import STAND_IN_NOTE
 from edge.training.ordinal.fitting import fit_folds, labels_of
-from edge.training.replays import AS_RECORDED, columns, columns_by_amplifier
+from edge.training.replays import AS_RECORDED, columns, columns_by_amplifier, replay_left_out
 from edge.training.study import Findings, Plot, Study, Table, interval_text, number_text
 
 N_BOOTSTRAPS = 1000
@@ -200,19 +199,11 @@ def _draw_traces(traces: Sequence[Trace], figure: Any) -> None:
 
 
 def evaluate(study: Study) -> Findings:
-    entries, awake = cohort.labelled_cases(study.data), cohort.awake_recordings(study.data)
-    with tempfile.TemporaryDirectory() as scratch:
-        folders = fit_folds(study, Path(scratch))
-        cases = study.map(
-            _case_traces, [(entry, folders[entry.patient]) for entry in entries], "Replaying cases"
-        )
-        medians = study.map(
-            _awake_median, [(path, folders[path.stem]) for path in awake], "Replaying volunteers"
-        )
+    cases, medians = replay_left_out(study, fit_folds, _case_traces, _awake_median)
     figures = {
         "labels": labels_of(study.data),
         **_figures(cases, study.seed),
-        "awake_medians": {path.stem: median for path, median in zip(awake, medians, strict=True)},
+        "awake_medians": medians,
     }
     traces = [case[AS_RECORDED] for case in cases]
     plots = [

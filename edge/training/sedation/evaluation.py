@@ -1,6 +1,5 @@
 """Scores the pipeline's own records, each from a model that has not seen the patient."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -18,7 +17,7 @@ from edge.sources.manifest import CohortEntry
 from edge.training import cohort
 from edge.training.amplifiers import Amplifier
 from edge.training.cohort import Signal
-from edge.training.replays import AS_RECORDED, columns, columns_by_amplifier
+from edge.training.replays import AS_RECORDED, columns, columns_by_amplifier, replay_left_out
 from edge.training.sedation.fitting import fit_folds
 from edge.training.sedation.forest import AWAKE_FROM, SEDATED_BELOW
 from edge.training.study import Findings, Plot, Study, Table, number_text
@@ -192,20 +191,12 @@ def _rounded_agreement(traces: Sequence[Trace]) -> dict[str, float | None]:
 
 
 def evaluate(study: Study) -> Findings:
-    entries, awake = cohort.labelled_cases(study.data), cohort.awake_recordings(study.data)
-    with tempfile.TemporaryDirectory() as scratch:
-        folders = fit_folds(study, Path(scratch))
-        cases = study.map(
-            _case_traces, [(entry, folders[entry.patient]) for entry in entries], "Replaying cases"
-        )
-        medians = study.map(
-            _awake_median, [(path, folders[path.stem]) for path in awake], "Replaying volunteers"
-        )
+    cases, medians = replay_left_out(study, fit_folds, _case_traces, _awake_median)
     traces = [case[AS_RECORDED] for case in cases]
     figures = {
         **_rounded_agreement(traces),
         "intervals": _intervals(traces, study.seed),
-        "awake_medians": {p.stem: rounded(m, 1) for p, m in zip(awake, medians, strict=True)},
+        "awake_medians": {name: rounded(median, 1) for name, median in medians.items()},
         "alterations": {name: _robustness([case[name] for case in cases]) for name in cases[0]},
         "patients": {name: _rounded_agreement(own) for name, own in _by_patient(traces).items()},
     }
