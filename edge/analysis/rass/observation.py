@@ -37,7 +37,7 @@ _MAGIC = b"RL\x01"  # the last byte is the format's version
 _STORED = np.dtype("<f2")
 _MAX_VALUE = 200.0
 _IN_BAND = np.arange(N_BINS)[:, None] // BINS_PER_BAND == np.arange(N_BANDS)
-_BAND_AVERAGER = _IN_BAND.astype(np.float32) / BINS_PER_BAND
+_BAND_AVERAGER = _IN_BAND / BINS_PER_BAND
 
 
 @cache

@@ -5,10 +5,12 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edge.analysis.model_files import Model, open_model, write_model
 from edge.analysis.rass.levels import EDGES, LEVELS
@@ -123,7 +125,7 @@ class Prior:
         inputs = correction_inputs(probes, self.background_db)
         whitened = inputs[:, 2:] @ self.whitening
         values = np.hstack([probes[:, [INDEX, SUPPRESSION]], inputs @ self.correction.T, whitened])
-        return values[:-1] - values[-1], values[-1]
+        return values[:-1] - values[-1], values[-1:]
 
     def depth(self, observations: Float64) -> Float64:
         """The index, corrected by the background wherever that is of a kind seen in training."""
@@ -134,12 +136,26 @@ class Prior:
     def features(self, observations: Float64, depth: Float64) -> Float64:
         """(rows, `N_FEATURES`): the level that `depth` lies in, and the smoothed spectra."""
         features = np.empty((len(depth), N_FEATURES))
-        if len(depth):
-            spectra_db = observations[:, SPECTRA].reshape(-1, N_SLOTS, N_BANDS)
-            parts_db = on_common_spectrum(spectra_db - self.spectrum_db)
-            features[:, : len(LEVELS)] = list(map(_level_shares, depth.tolist()))
-            features[:, len(LEVELS) :] = parts_db.reshape(len(depth), -1) / SPECTRUM_SCALE_DB
+        for row, own_depth in enumerate(depth.tolist()):
+            observation = observations[row]
+            firsts = observation[SPECTRA.start :: N_BANDS].tolist()
+            places, typical_db, mixer = self._spectra_readers[tuple(map(math.isnan, firsts))]
+            features[row, : len(LEVELS)] = _level_shares(own_depth)
+            features[row, len(LEVELS) :] = mixer.dot(observation[places] - typical_db).ravel()
         return features
+
+    @cached_property
+    def _spectra_readers(self) -> dict[tuple[bool, ...], tuple[NDArray[np.intp], Float64, Float64]]:
+        """By which slots are missing: where the others lie, their usual values and their mixer."""
+        all_places = np.arange(SPECTRA.start, SPECTRA.stop).reshape(N_SLOTS, N_BANDS)
+        readers = {}
+        for missing in product([False, True], repeat=N_SLOTS):
+            present = ~np.array(missing)
+            alone = np.where(present[:, None], np.eye(N_SLOTS), np.nan)
+            mixer = on_common_spectrum(alone[None])[0][:, present] / SPECTRUM_SCALE_DB
+            typical_db = np.tile(self.spectrum_db, (present.sum(), 1))
+            readers[missing] = all_places[present], typical_db, mixer
+        return readers
 
 
 def open_rass_model(folder: Path | None) -> Model:

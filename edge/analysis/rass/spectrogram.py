@@ -1,7 +1,6 @@
 """The features of Zheng et al. 2020, section III-A: four spectra and their Kalman filter."""
 
-import math
-from itertools import compress, product
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -110,30 +109,18 @@ class KalmanFilter:
 
     def update(self, t: int, values: Float32 | Float64, clean: Mask) -> Float64:
         """(slots, bins) smoothed, with NaN in the slots that are not `clean`."""
-        gains, blanks = [0.0] * N_SLOTS, [math.nan] * N_SLOTS
+        gains = [0.0] * N_SLOTS
         for slot in compress(range(N_SLOTS), clean.tolist()):
             elapsed_s = t - self._last_clean_t[slot]
             variance = _UNKNOWN_VARIANCE if elapsed_s > MEMORY_S else self._variances[slot]
             variance += elapsed_s * (self._noise_ratio / EPOCH_S)
             gains[slot] = self._variances[slot] = variance / (variance + 1)
-            blanks[slot], self._last_clean_t[slot] = 0.0, t
-        # NumPy is slow to broadcast small arrays.
-        factors = np.array(gains + blanks).repeat(values.shape[1]).reshape(2, *values.shape)
-        self._state += factors[0] * (values.astype(float) - self._state)
-        smoothed: Float64 = self._state + factors[1]
-        return smoothed
-
-
-def _common_mixer(*missing: bool) -> Float64:
-    present = ~np.array(missing)
-    sides = present * [1.0, 1, 0, 0] / max(1, present[:N_SIDES].sum())
-    mixer = (np.eye(N_SLOTS) - sides) * present[:, None] * sides.sum()
-    mixer[:N_SIDES] = sides, np.array([-0.5, 0.5, 0, 0]) * present[:N_SIDES].all()
-    return np.asarray(mixer)
-
-
-_COMMON_MIXERS = np.array([_common_mixer(*each) for each in product([False, True], repeat=N_SLOTS)])
-_SLOT_BITS = 2 ** np.arange(N_SLOTS)[::-1]
+            self._last_clean_t[slot] = t
+        if gains.count(gains[0]) == N_SLOTS and gains[0]:  # the usual case, and far quicker
+            self._state = self._state + gains[0] * (values - self._state)
+            return self._state
+        self._state = self._state + np.array(gains)[:, None] * (values - self._state)
+        return np.where(clean[:, None], self._state, np.nan)
 
 
 def on_common_spectrum(spectra_db: Float64) -> Float64:
@@ -141,6 +128,10 @@ def on_common_spectrum(spectra_db: Float64) -> Float64:
 
     What needs a missing slot is zero, so a model from one channel reads any number of them.
     """
-    missing = np.isnan(spectra_db)
-    mixers = _COMMON_MIXERS.take(missing[:, :, 0].dot(_SLOT_BITS), axis=0)
-    return np.asarray(mixers @ np.where(missing, 0.0, spectra_db))
+    left, right = spectra_db[:, 0], spectra_db[:, 1]
+    common = (np.fmin(left, right) + np.fmax(left, right)) / 2
+    parts: Float64 = spectra_db - common[:, None]
+    parts[:, 1] = (right - left) / 2
+    parts[:, 0] = common
+    parts[np.isnan(parts)] = 0
+    return parts
