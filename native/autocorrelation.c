@@ -87,7 +87,8 @@ const vfloat *autocorrelation_compute(struct autocorrelation *from, vfloat mean)
         odd_lag += k ? part : 0.5f * part;
     }
     for (int k = 1; k <= half; k += 2)
-        odd_bins += fold(&plan, m, k, odd_power(&fft, fft.bins, k), odd_power(&fft, fft.bins, m - k));
+        odd_bins +=
+            fold(&plan, m, k, odd_power(&fft, fft.bins, k), odd_power(&fft, fft.bins, m - k));
 
     /* Real parts are the even lags, and imaginary parts the steps from one odd lag to the next. */
     vc *lags = fft.bins;

@@ -2,7 +2,8 @@
 #include "row.h"
 
 /* Windows of two slices are about half a second, and overlap by half. */
-enum { SLICE = 16, N_SLICES = N_WAVE / SLICE, N_HALVES = N_SLICES - 1, N_SECONDS = N_SLICES / 2 - 1 };
+enum { SLICE = 16, N_SLICES = N_WAVE / SLICE };
+enum { N_HALVES = N_SLICES - 1, N_SECONDS = N_SLICES / 2 - 1 };
 enum { MIN_SUPPRESSED_SLICES = 4 /* 1 s */ };
 
 /* ACNS: suppression is under 10 uV. Between very large bursts a reader accepts somewhat more. */
@@ -63,7 +64,8 @@ void background_amplitudes(const float *weights, int n_regions, const uint8_t *b
         mean_ranges(broad, n_leads, weights, 2 * SLICE, N_SECONDS, seconds);
         mean_ranges(broad, n_leads, weights, SLICE, N_HALVES, halves);
         if (by_the_eyes[region])
-            mean_ranges(waves + WAVE_FAST * n_leads * N_WAVE, n_leads, weights, SLICE, N_HALVES, fast);
+            mean_ranges(waves + WAVE_FAST * n_leads * N_WAVE, n_leads, weights, SLICE, N_HALVES,
+                        fast);
         out[0] = row_quantile(seconds, N_SECONDS, 0.5) + TINY;
         continuity(halves, by_the_eyes[region] ? fast : NULL, out + 1);
     }

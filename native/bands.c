@@ -72,7 +72,8 @@ void bands_decibels(const float *in, int n_rows, int n, const float *weights, in
     }
 }
 
-double bands_asymmetry(const float *in, int n, const int32_t *pairs, int n_pairs, int first, int end)
+double bands_asymmetry(const float *in, int n, const int32_t *pairs, int n_pairs, int first,
+                       int end)
 {
     vfloat sums = {0};
     for (int pair = 0; pair < n_pairs; pair++) {

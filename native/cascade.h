@@ -1,5 +1,5 @@
-/* A cascade of biquads over vectors, each lane a signal of its own. Define SCALAR as float or double
- * and VECTOR as its vector before including this.
+/* A cascade of biquads over vectors, each lane a signal of its own. Define SCALAR as float or
+ * double and VECTOR as its vector before including this.
  *
  * It is direct form I with every b0 taken out as one gain. An output then waits for only one
  * multiply-add on the last, and the state of a few sections fits in registers. */
@@ -80,8 +80,8 @@ INLINED void run_sections(const struct stage *from, int n_sections, struct histo
 }
 
 /* Filters `count` samples in place, forwards if `direction` is 1 and backwards if it is -1. */
-static void run_stage(const struct stage *stage, struct history *history, VECTOR *samples, int count,
-                      int direction)
+static void run_stage(const struct stage *stage, struct history *history, VECTOR *samples,
+                      int count, int direction)
 {
     switch (stage->n_sections) {
     case 1: run_sections(stage, 1, history, samples, count, direction); break;

@@ -3,12 +3,12 @@
 
 enum { N_JUDGED = 6 }; /* ACNS 2021: a periodic pattern has at least six cycles */
 enum { SHAPE = 14 };   /* to each side: 0.46 s in all */
-enum { FLANK_FROM = 11, FLANK_TO = 21 }; /* 0.18 to 0.34 s: a discharge has ended, and a burst not */
+enum { FLANK_FROM = 11, FLANK_TO = 21 }; /* 0.18 to 0.34 s: a discharge has ended, a burst not */
 enum { MIN_PERIOD = 19, END_PERIOD = 250 }; /* 0.3 and 4 s */
 enum { N_READ = WAVE_FAST + 1 };
 
 static const float TRAIN_SHARE = 0.3f;      /* of the third event's energy */
-static const float KEPT_BACKGROUND = 0.3f;  /* so that two quiet sides compare as their backgrounds */
+static const float KEPT_BACKGROUND = 0.3f;  /* so that quiet sides compare as their backgrounds */
 static const float MEDIAN_TO_RMS = 1.4826f; /* of Gaussian noise */
 
 /* A lead's energies in the bands that are read: in each event, and between the events. */
@@ -143,7 +143,8 @@ static void compare_sides(const struct side *side, const int32_t *pairs, int n_p
                 float broad = lead->events[WAVE_BROAD][event], least = KEPT_BACKGROUND * broad;
                 float excess = broad - (1 - KEPT_BACKGROUND) * lead->between[WAVE_BROAD];
                 added[half][event] += (excess > least ? excess : least) / background;
-                contrasts[half][event] += lead->events[WAVE_SHARP][event] / lead->between[WAVE_SHARP];
+                contrasts[half][event] +=
+                    lead->events[WAVE_SHARP][event] / lead->between[WAVE_SHARP];
             }
         }
     }

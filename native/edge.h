@@ -13,8 +13,8 @@ int cpu_float_lanes(void);
 
 /* mix.c: the rows of `in` have n samples and start `stride` apart. */
 /* Copies the listed rows, kept within +-limit and moved by `offset`. NaN stays. */
-void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int n_rows, double limit,
-              double offset, double *to, int64_t to_stride);
+void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int n_rows,
+              double limit, double offset, double *to, int64_t to_stride);
 /* weights is [n_out][n_in]; out is [n_out][n]. A sample that is not finite counts as zero. */
 void mix_rows(const double *in, int64_t stride, int n_in, int n, const double *weights, int n_out,
               double *out);
@@ -119,7 +119,8 @@ void levels_median(const float *in, int n_rows, int n, float *out);
  * Energy is averaged over an odd number `smooth` of samples. Its peaks are more than `apart` from
  * one another and at least `edge` from the ends; an event reaches `core` <= `edge` to each side. */
 struct transients;
-struct transients *transients_create(int max_rows, int n, int smooth, int apart, int edge, int core);
+struct transients *transients_create(int max_rows, int n, int smooth, int apart, int edge,
+                                     int core);
 void transients_destroy(struct transients *plan);
 /* Divides the rows by their levels, whitens them with `floor` times the mean variance added, and
  * weighs them by the field of the `n_learnt` largest peaks. envelope is [n] and holds the energy;
@@ -134,8 +135,8 @@ enum { WAVE_BROAD, WAVE_SHARP, WAVE_FAST, WAVE_THETA, N_WAVE_BANDS, N_WAVE = 625
 /* discharges.c: the events in the sharp band of the n_rows >= 1 leads listed in `rows`. The plan is
  * for rows of N_WAVE. pairs is [n_pairs][one of those leads, the lead that it is compared with];
  * without_ends is [n_leads][2][n_leads]: which leads do without each end of a lead; levels is
- * [WAVE_FAST + 1][n_leads]. train has room for N_WAVE and holds the returned number of times, largest
- * first; sizes is [n_leads]; out is [N_DISCHARGE_VALUES], and its last two need a pair. */
+ * [WAVE_FAST + 1][n_leads]. train has room for N_WAVE and holds the returned number of times,
+ * largest first; sizes is [n_leads]; out is [N_DISCHARGE_VALUES], and its last two need a pair. */
 enum {
     DISCHARGE_PROMINENCE, DISCHARGE_CONTRAST, DISCHARGE_SPIKE_CONTRAST, DISCHARGE_REGULARITY,
     DISCHARGE_UV, DISCHARGE_SHARPNESS, DISCHARGE_FAST_RATIO, DISCHARGE_EYE_SHARE, DISCHARGE_SPREAD,
@@ -152,8 +153,9 @@ int discharges_describe(struct transients *plan, float floor, int n_learnt, cons
 void rhythms_describe(const float *weights, int n_regions, const uint8_t *apart, int n_leads,
                       const float *waves, double *out);
 
-/* background.c: by_the_eyes is [n_regions]. out is [n_regions][the usual peak-to-peak amplitude, the
- * suppressed share, the bursts' amplitude, its ratio to that between them, the longest's samples]. */
+/* background.c: by_the_eyes is [n_regions]. out is [n_regions][the usual peak-to-peak amplitude,
+ * the suppressed share, the bursts' amplitude, its ratio to that between them, the longest's
+ * samples]. */
 void background_amplitudes(const float *weights, int n_regions, const uint8_t *by_the_eyes,
                            int n_leads, const float *waves, double *out);
 
@@ -178,28 +180,30 @@ void artefacts_spectral(struct spectrum *whole, struct spectrum *halved, const d
                         const float *filtered, int n_rows, int n, const float *bands, int n_bands,
                         const float *steps, int n_bins, int n_steps, float *scratch, double *out);
 /* waves is [n_waves][piece]: cosines and sines. out is [n_rows][root mean square, the least and the
- * greatest peak-to-peak amplitude in windows, the root mean square of those waves in the raw row]. */
+ * greatest peak-to-peak amplitude in windows, the root mean square of the waves in the raw row]. */
 void artefacts_amplitudes(const float *raw, const float *filtered, int n_rows, int n, int window,
                           const float *waves, int n_waves, int piece, double *out);
 
 /* bands.c: descriptors of power spectra. in is [n_rows][n] with n >= 2.
  * bands_describe: edges is n_bands + 1 rising bin numbers, from 0 to n. out is [n_rows][the sum in
- * each band, the first bin at which the running sum reaches `share` of all, the largest bin, Renyi's
- * entropy of order 2, Shannon's entropy of the bins from `first` < n - 1 on], entropies in 0..1. */
+ * each band, the first bin at which the running sum reaches `share` of all, the largest bin,
+ * Renyi's entropy of order 2, Shannon's entropy of the bins from `first` < n - 1 on], entropies in
+ * 0..1. */
 void bands_describe(const float *in, int n_rows, int n, const int32_t *edges, int n_bands,
                     double share, int first, double *out);
 enum { MAX_BINS = 16384 }; /* that a kernel holds on the stack */
 /* The next two read each weighted sum of the rows: weights is [n_groups][n_rows], n <= MAX_BINS,
  * and out is [n_groups][n_bands].
- * bands_sum: bands is [n_bands][first, end > first]. It gives the bin where the first band's running
- * sum reaches `share` of its total, and then each other band's sum.
+ * bands_sum: bands is [n_bands][first, end > first]. It gives the bin where the first band's
+ * running sum reaches `share` of its total, and then each other band's sum.
  * bands_decibels: edges rise strictly. It gives 10 log10(floor + the mean over each band). */
 void bands_sum(const float *in, int n_rows, int n, const float *weights, int n_groups,
                const int32_t *bands, int n_bands, float share, double *out);
 void bands_decibels(const float *in, int n_rows, int n, const float *weights, int n_groups,
                     const int32_t *edges, int n_bands, float floor, float *out);
 /* The mean of |a - b| / (a + b) over bins first to end - 1, and over pairs[n_pairs][2] of rows. */
-double bands_asymmetry(const float *in, int n, const int32_t *pairs, int n_pairs, int first, int end);
+double bands_asymmetry(const float *in, int n, const int32_t *pairs, int n_pairs, int first,
+                       int end);
 
 /* moments.c: in is [n_rows][n] with n >= 3. Undefined values are NaN.
  * moments_describe: out is [n_rows][mean, standard deviation, skewness, excess kurtosis].
@@ -239,8 +243,8 @@ void features_extract(struct spectrum *periodogram, struct analytic *analytic,
 
 /* quiet.c: a sample is quiet where the mean local variance of the `usable` rows is under the square
  * of limits[0], and that of their steps under the square of limits[1]. No squared deviation counts
- * for more than `ceiling` times that. Returns the samples at which most of the last n_vote <= n were
- * quiet. in is [n_rows][n] and scratch is [2][n]. Carried forward are state, [n_rows][mean and
+ * for more than `ceiling` times that. Returns the samples at which most of the last n_vote <= n
+ * were quiet. in is [n_rows][n] and scratch is [2][n]. Carried forward are state, [n_rows][mean and
  * variance, of sizes and then of steps], and was_quiet, [n_vote + n]. Unless `is_continued`, the
  * votes before the first sample mirror those after it. */
 int quiet_count(const float *in, int n_rows, int n, const uint8_t *usable, const float *limits,

@@ -47,7 +47,8 @@ void features_extract(struct spectrum *periodogram, struct analytic *analytic,
     spectrum_power(periodogram, in, n_rows, n, power);
     for (size_t row = 0; row < (size_t)n_rows; row++, in += n, envelope += n, out += N_FEATURES) {
         double bands[N_DESCRIPTORS], whole[1 + 4], *entropies = out + ENTROPIES;
-        bands_describe(density + row * n_in_band, 1, n_in_band, edges, N_BANDS, share, first, bands);
+        bands_describe(density + row * n_in_band, 1, n_in_band, edges, N_BANDS, share, first,
+                       bands);
         bands_describe(power + row * n_bins, 1, n_bins, (int32_t[]){0, n_bins}, 1, 0, 0, whole);
         moments_describe(envelope, 1, n, out + AM);
         amplitude_features(in, n, envelope, out + AMPLITUDE);

@@ -50,7 +50,7 @@ static float narrowed_median(const float *x, int n)
         for (int k = 0; k < KEY_LANES; k++)
             is_alike[k] = keys[i + k] == key;
         memcpy(any, is_alike, sizeof any);
-        for (int k = 0; any[0] | any[1] && k < min_int(KEY_LANES, n - i); k++) {
+        for (int k = 0; (any[0] | any[1]) && k < min_int(KEY_LANES, n - i); k++) {
             alike[n_alike] = x[i + k];
             n_alike += is_alike[k];
         }
@@ -61,5 +61,6 @@ static float narrowed_median(const float *x, int n)
 void levels_median(const float *in, int n_rows, int n, float *out)
 {
     for (int row = 0; row < n_rows; row++, in += n)
-        out[row] = n <= MAX_NARROWED ? narrowed_median(in, n) : size_of_rank(in, n, n / 2, 0, 1 << 30);
+        out[row] = n > MAX_NARROWED ? size_of_rank(in, n, n / 2, 0, 1 << 30)
+                                    : narrowed_median(in, n);
 }

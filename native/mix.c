@@ -1,8 +1,8 @@
 /* From recorded channels to the rows that are analysed. */
 #include "simd.h"
 
-void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int n_rows, double limit,
-              double offset, double *to, int64_t to_stride)
+void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int n_rows,
+              double limit, double offset, double *to, int64_t to_stride)
 {
     const vdouble high = (vdouble){0} + limit;
     for (int row = 0; row < n_rows; row++) {
@@ -10,7 +10,8 @@ void mix_take(const double *in, int64_t stride, int n, const int32_t *rows, int 
         double *out = to + row * to_stride;
         int i = 0;
         for (; i + DOUBLE_LANES <= n; i += DOUBLE_LANES) {
-            vdouble value = vdouble_load(x + i), bounded = vdouble_max(-high, vdouble_min(high, value));
+            vdouble value = vdouble_load(x + i);
+            vdouble bounded = vdouble_max(-high, vdouble_min(high, value));
             vdouble_store(out + i, vdouble_select(value == value, bounded + offset, value));
         }
         for (; i < n; i++)

@@ -86,7 +86,8 @@ void periodicity_measure(struct periodicity *plan, const float *in, int n_rows, 
         vfloat *samples = fft_samples(plan->correlation->fft);
         lanes_gather(windows, plan->window, samples);
         struct means mean = window_means(samples, plan->window);
-        vfloat ratio = interval_ratio(plan, autocorrelation_compute(plan->correlation, mean.sample));
+        vfloat ratio =
+            interval_ratio(plan, autocorrelation_compute(plan->correlation, mean.sample));
         for (int lane = 0; lane < LANES && first + lane < total; lane++)
             out[first + lane] = mean.energy[lane] >= plan->min_energy ? ratio[lane] : NAN;
     }

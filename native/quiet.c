@@ -33,8 +33,9 @@ static void add_lanes(vfloat *chunk, int count, float *sums)
         sums[i] += vfloat_sum(chunk[i]);
 }
 
-static void track_rows(const float *in, int n_rows, int n, const uint8_t *usable, const float *limits,
-                       float forgetting, float ceiling, float *state, float *sums)
+static void track_rows(const float *in, int n_rows, int n, const uint8_t *usable,
+                       const float *limits, float forgetting, float ceiling, float *state,
+                       float *sums)
 {
     const float per_size = 1 / limits[0], per_slope = 1 / limits[1];
     const vfloat ceilings = (vfloat){0} + ceiling;
@@ -59,7 +60,8 @@ static void track_rows(const float *in, int n_rows, int n, const uint8_t *usable
         add_lanes(sizes, count, sums + start);
         add_lanes(slopes, count, sums + n + start);
     }
-    lanes_store((vfloat[]){size.mean, size.variance, slope.mean, slope.variance}, 1, n_rows, 4, state);
+    lanes_store((vfloat[]){size.mean, size.variance, slope.mean, slope.variance}, 1, n_rows, 4,
+                state);
 }
 
 int quiet_count(const float *in, int n_rows, int n, const uint8_t *usable, const float *limits,

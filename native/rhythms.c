@@ -61,7 +61,8 @@ static float add_bands(const float *theta, const float *sharp, float *restrict s
 }
 
 /* A fault at an electrode reaches only that electrode's leads. The brain's field goes on. */
-static float field(const float *theta, const float *sharp, int n_leads, int lead, const uint8_t *apart)
+static float field(const float *theta, const float *sharp, int n_leads, int lead,
+                   const uint8_t *apart)
 {
     float own[STRETCH], piece[STRETCH], highest = 0;
     float own_size = add_bands(theta + lead * N_WAVE, sharp + lead * N_WAVE, own);

@@ -38,7 +38,8 @@ static inline float row_dot(const float *a, const float *b, int n)
     return sum;
 }
 
-static inline void row_add_scaled(float *restrict to, const float *restrict from, float scale, int n)
+static inline void row_add_scaled(float *restrict to, const float *restrict from, float scale,
+                                  int n)
 {
     for (int i = 0; i < n; i++)
         to[i] += scale * from[i];

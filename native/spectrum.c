@@ -70,7 +70,8 @@ static void add_rows(const struct batch *batch, const vfloat *power, int n_bins)
         lanes_transpose(block);
         for (int lane = 0; lane < LANES; lane++)
             if (lane < batch->n_lanes)
-                vfloat_store(batch->rows[lane] + k, vfloat_load(batch->rows[lane] + k) + block[lane]);
+                vfloat_store(batch->rows[lane] + k,
+                             vfloat_load(batch->rows[lane] + k) + block[lane]);
     }
     for (; k < n_bins; k++)
         for (int lane = 0; lane < batch->n_lanes; lane++)
@@ -94,7 +95,8 @@ static void add_power(struct spectrum *plan, struct batch *batch)
 }
 
 /* Adds a segment's estimates to `row`, now or when the batch is next emptied. */
-static void add_segment(struct spectrum *plan, struct batch *batch, const float *segment, float *row)
+static void add_segment(struct spectrum *plan, struct batch *batch, const float *segment,
+                        float *row)
 {
     float mean = (float)row_mean(segment, plan->n);
     for (int t = 0; t < plan->n_tapers; t++) {

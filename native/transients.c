@@ -49,8 +49,8 @@ static float median_size(const float *x, int n)
     return size;
 }
 
-void transients_load(struct transients *plan, const float *in, const float *levels, const int32_t *rows,
-                     int n_rows)
+void transients_load(struct transients *plan, const float *in, const float *levels,
+                     const int32_t *rows, int n_rows)
 {
     float *own = plan->spare;
     for (int row = 0; row < n_rows; row++)

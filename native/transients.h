@@ -14,9 +14,9 @@ struct transients {
     float *field;   /* the same */
 };
 
-/* Takes rows[0 .. n_rows) of `in`, or its first n_rows if `rows` is NULL. `levels` is by row of `in`. */
-void transients_load(struct transients *plan, const float *in, const float *levels, const int32_t *rows,
-                     int n_rows);
+/* Takes the listed rows, or the first ones if `rows` is NULL. `levels` is by row of `in`. */
+void transients_load(struct transients *plan, const float *in, const float *levels,
+                     const int32_t *rows, int n_rows);
 /* transients_find, on the loaded rows. */
 int transients_search(struct transients *plan, float floor, int n_learnt, float *envelope,
                       int32_t *peaks);

@@ -206,7 +206,8 @@ static void patterns(int leads)
     struct transients *plan = transients_create(n_rows, N_WAVE, 7, 15, 9, 4);
     discharges_describe(plan, 0.2f, 8, rows, n_rows, (int32_t[]){0, leads - 1}, leads > 1,
                         flags(leads), flags(2 * leads * leads), leads, in, floats(3 * leads),
-                        buffer(N_WAVE, sizeof(int32_t)), floats(leads), doubles(N_DISCHARGE_VALUES));
+                        buffer(N_WAVE, sizeof(int32_t)), floats(leads),
+                        doubles(N_DISCHARGE_VALUES));
     transients_destroy(plan);
     rhythms_describe(floats(2 * leads), 2, flags(leads * leads), leads, in, doubles(2 * 5));
     background_amplitudes(floats(4 * leads), 4, flags(4), leads, in, doubles(4 * 5));
