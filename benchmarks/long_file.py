@@ -37,4 +37,5 @@ if __name__ == "__main__":
             child = subprocess.Popen([*COMMAND, "analyze", path, "--jsonl", os.devnull])
             _, status, usage = os.wait4(child.pid, 0)
             assert status == 0
-            print(f"{hours} h: {usage.ru_maxrss / 1024:.0f} MB at most, {usage.ru_utime:.0f} s")
+            peak_mb = usage.ru_maxrss * 1024 / 1e6
+            print(f"{hours} h: {peak_mb:.0f} MB at most, {usage.ru_utime:.0f} s")

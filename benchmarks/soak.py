@@ -54,7 +54,7 @@ def soak(folder, n_days):
     try:
         *_, expected = (play_cycle(monitor, blocks, False) for _ in range(3))
         assert len(expected) == CYCLE_S // 4 + 2 * CYCLE_S // 10
-        print(f"The input itself holds {sum(block.nbytes for block in blocks) / 2**20:.0f} MB.")
+        print(f"The input itself holds {sum(block.nbytes for block in blocks) / 1e6:.0f} MB.")
         for day in range(1, n_days + 1):
             started_s = time.process_time()
             cycles = (play_cycle(monitor, blocks, n % 6 == 0) for n in range(N_CYCLES_A_DAY))

@@ -66,7 +66,7 @@ def bench(
     with console.status("Measuring"):
         speed = measure_speed(str(device), channels, 60 * minutes)
     latencies_ms = [1000 * each for each in speed.latencies_s]
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
     verdict = "ample" if speed.times_real_time >= 10 else "slight"
     print(
         f"Machine     {platform.machine()}, {VARIANT} build of the core\n"
