@@ -196,9 +196,10 @@ def check_browser(box: VirtualBox) -> None:
     tabs = box.run("grep -la 'type=[r]enderer' /proc/[0-9]*/cmdline | cut -d/ -f3").split()
     filters = {box.run(f"grep Seccomp: /proc/{tab}/status | cut -f2") for tab in tabs}
     check("the browser's tabs are in its sandbox", filters == {"2"})
-    check("the kiosk has not had to restart", service(box, "NRestarts", KIOSK) == "0")
+    n_restarts = service(box, "NRestarts", KIOSK)
+    check("the kiosk has not had to restart", n_restarts == "0")
     box.run(f"kill -KILL {' '.join(tabs)}")
-    wait_for("a new kiosk", lambda: service(box, "NRestarts", KIOSK) == "1")
+    wait_for("a new kiosk", lambda: service(box, "NRestarts", KIOSK) != n_restarts)
     box.speaker.has_played(ALARM_HZ)  # only what it plays from here on counts
     expect("a crashed tab comes back: restart.png", lambda: box.shows(ALARM_COLOUR, "restart"))
     expect("so does its sound", lambda: box.speaker.has_played(ALARM_HZ))
