@@ -15,6 +15,7 @@ import serial
 from edge.sources.amplifiers.device import HandshakeError
 
 QUIET_S = 0.3
+REPEAT_S = 0.5  # longer than QUIET_S, so that a mere reply never brings a repeat
 MAX_DRAIN_S = 3.0
 MAX_READ_BYTES = 2**16
 _POLL_S = 0.1
@@ -58,6 +59,7 @@ class Port:
             raise _cannot_open(path, error) from error
         self._path = path
         self._stopping = stopping
+        self._last_command = b""
         self._poll = select.poll()
         self._poll.register(self._serial.fileno(), select.POLLIN)
         _lower_latency(path)
@@ -86,6 +88,7 @@ class Port:
         return data
 
     def send(self, command: bytes) -> None:
+        self._last_command = command
         with self._in_use():
             self._serial.write(command)
 
@@ -97,10 +100,15 @@ class Port:
         return reply
 
     def drain(self) -> None:
-        deadline = time.monotonic() + MAX_DRAIN_S
+        """Follows a stop command, and repeats it: a board out of radio range did not hear it."""
+        started_s = told_s = time.monotonic()
         while self.read(QUIET_S) and not self._stopping.is_set():
-            if time.monotonic() > deadline:
+            now_s = time.monotonic()
+            if now_s - started_s > MAX_DRAIN_S:
                 raise HandshakeError("The amplifier does not stop when told to. Check the device.")
+            if now_s - told_s > REPEAT_S:
+                self.send(self._last_command)
+                told_s = now_s
 
     def close(self) -> None:
         with contextlib.suppress(OSError, termios.error):

@@ -4,10 +4,12 @@ import contextlib
 import os
 from dataclasses import replace
 from itertools import repeat
+from threading import Event
 
 import numpy as np
 import pytest
 
+from edge.emulator.boards import CytonBoard
 from edge.errors import InputError
 from edge.sources import link as link_module
 from edge.sources import link_port
@@ -92,11 +94,28 @@ def test_a_corrupt_frame_never_becomes_a_sample(port):
 )
 def test_the_link_recovers_by_itself_and_marks_the_gap(port, fault, states):
     values, link = receive(
-        port, [fault], seconds=130, speed=20 + 20 * ("unplug" in fault), states=states
+        port, [fault], seconds=170, speed=20 + 20 * ("unplug" in fault), states=states
     )
     assert link.status()["n_reconnections"] == link.status()["n_gaps"] == 1
     assert np.isnan(values).sum() > 100
     assert np.diff(values[np.isfinite(values)]).min() == 1
+
+
+def test_a_board_that_missed_the_stop_command_is_told_again(port, monkeypatch):
+    heard, answer = [], CytonBoard.answer
+
+    def miss_the_first(board, received):
+        heard.append(received)
+        return answer(board, received) if len(heard) > 1 else b""
+
+    monkeypatch.setattr(CytonBoard, "answer", miss_the_first)
+    with (
+        playing(CYTON, repeat(np.ones((8, 250))), port, 1, ["streaming"]),
+        contextlib.closing(link_port.Port(port, CYTON.baud, Event())) as line,
+    ):
+        wait_for(line.read)
+        CYTON.driver().start(line)
+    assert heard[:2] == [b"s", b"s"]
 
 
 def test_a_missing_port_is_waited_for_without_spinning(tmp_path, monkeypatch):

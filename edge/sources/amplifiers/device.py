@@ -33,7 +33,7 @@ class Conversation(Protocol):
         """The reply up to `ending`, or whatever had come when time ran out."""
 
     def drain(self) -> None:
-        """Discards input until the line is quiet."""
+        """Discards input until the line is quiet, repeating the last command if need be."""
 
 
 @dataclass(frozen=True)
